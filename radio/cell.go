@@ -1,99 +1,27 @@
 package radio
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
 	"time"
 
-	"github.com/uesim/uesim/internal/enum"
 	"github.com/uesim/uesim/nas"
 )
 
-// RAT is a radio access technology.
-type RAT uint8
+// defaultQRxLevMin is the Qrxlevmin of the test specifications (TS 36.508).
+const defaultQRxLevMin Level = -106
 
-// E-UTRA cells lead to EPS, and NR cells to 5GS.
+// The limits of system information (TS 36.331 6.4, TS 38.331 6.4).
 const (
-	EUTRA RAT = iota
-	NR
+	maxPLMNs    = 12
+	maxCAGs     = 12
+	maxQHyst    = 24
+	maxPriority = 7
+	maxEUTRATAC = 0xffff
+	maxNRTAC    = 0xffffff
 )
-
-var ratNames = enum.Names[RAT]{"eutra", "nr"}
-
-func (r RAT) String() string { return ratNames.Name(r) }
-
-// MarshalText returns the name that scenarios use.
-func (r RAT) MarshalText() ([]byte, error) { return ratNames.Marshal(r) }
-
-// UnmarshalText reads the name that scenarios use.
-func (r *RAT) UnmarshalText(text []byte) error { return ratNames.Unmarshal(r, text) }
-
-// System returns the system that cells of this technology lead to.
-func (r RAT) System() nas.System {
-	if r == NR {
-		return nas.FiveGS
-	}
-	return nas.EPS
-}
-
-// Serving returns the level of a serving cell in the test specifications.
-func (r RAT) Serving() Level {
-	if r == NR {
-		return -88
-	}
-	return -85
-}
-
-// Neighbour returns the level of a suitable neighbour cell.
-func (r RAT) Neighbour() Level { return r.Serving() - 6 }
-
-// Level is the level at which a cell is received, in dBm. Zero is Off.
-type Level int16
-
-// Levels that do not depend on the technology.
-const (
-	Off         Level = 0
-	NonSuitable Level = -115
-)
-
-// Duplex is a cell's duplex mode.
-type Duplex uint8
-
-// The duplex modes.
-const (
-	FDD Duplex = iota
-	TDD
-)
-
-var duplexNames = enum.Names[Duplex]{"fdd", "tdd"}
-
-func (d Duplex) String() string { return duplexNames.Name(d) }
-
-// MarshalText returns the name that scenarios use.
-func (d Duplex) MarshalText() ([]byte, error) { return duplexNames.Marshal(d) }
-
-// UnmarshalText reads the name that scenarios use.
-func (d *Duplex) UnmarshalText(text []byte) error { return duplexNames.Unmarshal(d, text) }
-
-// EABCategory says which of the UEs that are configured for extended access
-// barring a cell bars (TS 22.011 4.3.4).
-type EABCategory uint8
-
-// The categories.
-const (
-	NoEAB        EABCategory = iota
-	EABCategoryA             // all of them
-	EABCategoryB             // those outside their HPLMN and its equivalents
-	EABCategoryC             // those of B that are not in their country's most preferred PLMN
-)
-
-var eABCategoryNames = enum.Names[EABCategory]{"none", "a", "b", "c"}
-
-func (c EABCategory) String() string { return eABCategoryNames.Name(c) }
-
-// MarshalText returns the name that scenarios use.
-func (c EABCategory) MarshalText() ([]byte, error) { return eABCategoryNames.Marshal(c) }
-
-// UnmarshalText reads the name that scenarios use.
-func (c *EABCategory) UnmarshalText(text []byte) error { return eABCategoryNames.Unmarshal(c, text) }
 
 // Cell is a cell with its system information and its level at the UE.
 type Cell struct {
@@ -103,14 +31,32 @@ type Cell struct {
 	PLMNs []nas.PLMN `key:"plmn"`
 	// TACs has one code for all PLMNs, or one for each.
 	TACs []nas.TAC `key:"tac"`
-	// CAGs makes the cell a CAG cell.
+	// CAGs makes an NR cell a CAG cell, for all its PLMNs.
 	CAGs []nas.CAGID `key:"cag"`
+	// ManualCAG lets the user select a CAG that the UE's list does not allow.
+	ManualCAG bool `key:"manual-cag"`
+	// CIoT lists the CIoT optimisations that the cell advertises.
+	CIoT []CIoT `key:"ciot"`
+
+	// QRxLevMin is the level that the cell must exceed to be used. Zero is -106 dBm.
+	QRxLevMin Level `key:"q-rxlevmin"`
+	// QHyst is the hysteresis in dB that favours the cell while it serves.
+	QHyst uint8 `key:"q-hyst"`
+	// Priority is the reselection priority of its frequency, from 0 to 7, the
+	// highest. Absent is 4.
+	Priority nas.Opt[uint8] `key:"priority"`
 
 	// PagingCycle is the default paging cycle in radio frames. Zero is 128.
 	PagingCycle int    `key:"paging-cycle"`
+	NB          NB     `key:"nb"`
 	Duplex      Duplex `key:"duplex"`
+	// Ns is the number of occasions in an NR paging frame. Zero takes it from NB.
+	Ns int `key:"ns"`
+	// PagingFrameOffset is PF_offset of an NR cell.
+	PagingFrameOffset int `key:"paging-frame-offset"`
 
-	Barred bool `key:"barred"`
+	Barred   bool        `key:"barred"`
+	Reserved Reservation `key:"reserved"`
 	// BarredAccess lists the kinds of access that access class barring or
 	// unified access control bars for ordinary UEs.
 	BarredAccess []EstablishmentCause `key:"access-barring"`
@@ -127,4 +73,69 @@ func (c *Cell) TAI(plmn nas.PLMN) nas.TAI {
 		}
 	}
 	return nas.TAI{}
+}
+
+// StrongEnough reports whether the cell fulfils the cell selection criterion S
+// (TS 38.304 5.2.3.2).
+func (c *Cell) StrongEnough() bool {
+	return c.Level != Off && c.Level > cmp.Or(c.QRxLevMin, defaultQRxLevMin)
+}
+
+// Validate reports what no cell could broadcast.
+func (c *Cell) Validate() error {
+	switch {
+	case c.RAT > NR:
+		return fmt.Errorf("rat is %s, not eutra or nr", c.RAT)
+	case c.Level > 0:
+		return fmt.Errorf("the level is %d dBm: want a negative one", c.Level)
+	case c.QRxLevMin > 0:
+		return fmt.Errorf("q-rxlevmin is %d dBm: want a negative level", c.QRxLevMin)
+	case c.QHyst > maxQHyst:
+		return fmt.Errorf("q-hyst is %d dB, not 0 to %d", c.QHyst, maxQHyst)
+	case c.Priority.Value > maxPriority:
+		return fmt.Errorf("priority is %d, not 0 to %d", c.Priority.Value, maxPriority)
+	case c.BarringTime < 0:
+		return errors.New("barring-time is negative")
+	case c.RAT == EUTRA && c.Reserved > OperatorUse:
+		return fmt.Errorf("only an nr cell can be reserved for %s use", c.Reserved)
+	}
+	return cmp.Or(c.validateAreas(), c.validateCAGs(), c.validatePaging())
+}
+
+func (c *Cell) validateAreas() error {
+	switch n := len(c.PLMNs); {
+	case n == 0 || slices.Contains(c.PLMNs, nas.PLMN{}):
+		return errors.New("a cell needs a plmn")
+	case n > maxPLMNs:
+		return fmt.Errorf("plmn has %d entries, and a cell broadcasts %d at most", n, maxPLMNs)
+	case len(c.TACs) == 0:
+		return errors.New("a cell needs a tac")
+	case len(c.TACs) != 1 && len(c.TACs) != n:
+		return fmt.Errorf("tac has %d entries: want one, or one for each PLMN", len(c.TACs))
+	}
+	for i, p := range c.PLMNs {
+		if slices.Contains(c.PLMNs[:i], p) {
+			return fmt.Errorf("plmn has %s twice", p)
+		}
+	}
+	limit := nas.TAC(maxEUTRATAC)
+	if c.RAT == NR {
+		limit = maxNRTAC
+	}
+	if tac := slices.Max(c.TACs); tac > limit {
+		return fmt.Errorf("tac is %d, and the highest of an %s cell is %d", tac, c.RAT, limit)
+	}
+	return nil
+}
+
+func (c *Cell) validateCAGs() error {
+	switch n := len(c.CAGs); {
+	case n > 0 && c.RAT != NR:
+		return errors.New("only an nr cell can be a CAG cell")
+	case n > maxCAGs:
+		return fmt.Errorf("cag has %d entries, and a cell broadcasts %d at most", n, maxCAGs)
+	case n == 0 && c.ManualCAG:
+		return errors.New("manual-cag needs cag")
+	}
+	return nil
 }

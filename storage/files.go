@@ -71,8 +71,9 @@ type Equipment struct {
 	OperatorPLMNs []device.PreferredPLMN `key:"operator-plmns"`
 	// Manual is present in manual selection mode.
 	Manual nas.Opt[Choice] `key:"manual-selection"`
-	// T3346 is present if the timer was running at switch-off.
-	T3346 nas.Opt[BackOff] `key:"t3346"`
+	// T3346 is zero unless the timer was running at switch-off.
+	T3346    BackOff  `key:"t3346"`
+	Counters Counters `key:"counters"`
 
 	EPS    EPSEquipment    `key:"eps"`
 	FiveGS FiveGSEquipment `key:"5gs"`
@@ -80,8 +81,10 @@ type Equipment struct {
 
 // Choice is what the user last selected in manual mode (TS 23.122 4.4.3.1.2).
 type Choice struct {
-	PLMN nas.PLMN           `key:"plmn"`
-	CAG  nas.Opt[nas.CAGID] `key:"cag"`
+	PLMN nas.PLMN `key:"plmn"`
+	// CAG is the CAG that the user selected with it, and NonCAG says that it was none.
+	CAG    nas.Opt[nas.CAGID] `key:"cag"`
+	NonCAG bool               `key:"non-cag"`
 }
 
 // BackOff is timer T3346 across a switch-off (TS 24.301 5.3.9, TS 24.501 5.3.9).

@@ -2,6 +2,7 @@ package storage
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/nas/security"
 )
 
 // version counts the changes to the format that an older program would misread.
@@ -77,10 +79,10 @@ func atLine(data []byte, offset int64, err error) error {
 func (s *state) validate() error {
 	seen := make(map[nas.IMSI]bool, len(s.Cards))
 	for i, card := range s.Cards {
-		switch {
-		case card.IMSI.IsZero():
-			return fmt.Errorf("usims: entry %d has no imsi", i+1)
-		case seen[card.IMSI]:
+		if err := card.validate(); err != nil {
+			return fmt.Errorf("usims: entry %d: %w", i+1, err)
+		}
+		if seen[card.IMSI] {
 			return fmt.Errorf("usims: %s is there twice", card.IMSI)
 		}
 		seen[card.IMSI] = true
@@ -93,9 +95,32 @@ func (s *state) validate() error {
 	return nil
 }
 
+var errNoIMSI = errors.New("it has no imsi")
+
+func (f *Files) validate() error {
+	if f.IMSI.IsZero() {
+		return errNoIMSI
+	}
+	return cmp.Or(f.EPS.validate(nas.EPS), f.FiveGS.validate(nas.FiveGS))
+}
+
+func (r *Registration) validate(system nas.System) error {
+	switch c, present := r.Security.Get(); {
+	case !present:
+		return nil
+	case c.KSI.IsZero() || len(c.Key.Bytes()) != 32:
+		return fmt.Errorf("%s: the security context needs a ksi and a key of 256 bits", system)
+	case c.System != system:
+		return fmt.Errorf("%s: the security context is one of %s", system, c.System)
+	case max(c.Uplink, c.Downlink) > security.MaxCount+1:
+		return fmt.Errorf("%s: a COUNT of the security context has more than 24 bits", system)
+	}
+	return nil
+}
+
 func (e *Equipment) validate() error {
 	if e.IMSI.IsZero() && !isEmpty(reflect.ValueOf(e).Elem()) {
-		return errors.New("it has no imsi")
+		return errNoIMSI
 	}
 	return e.RACS.validate()
 }

@@ -1,11 +1,10 @@
 package device
 
 import (
-	"errors"
 	"fmt"
 
-	"github.com/uesim/uesim/internal/enum"
 	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/nas/security"
 )
 
 // USIM is a card as it was issued. What changes in use is kept in a store.
@@ -15,12 +14,8 @@ type USIM struct {
 	// MNCDigits is the length of the MNC within the IMSI. Zero is 2.
 	MNCDigits int `key:"mnc-digits"`
 
-	// K is the subscriber key, with either OPc or OP (TOPc or TOP for TUAK).
-	// Those left empty have fixed test values.
-	K         []byte       `key:"k"`
-	OPc       []byte       `key:"opc"`
-	OP        []byte       `key:"op"`
-	Algorithm AKAAlgorithm `key:"algorithm"`
+	// Credentials that are left empty have fixed test values.
+	security.Credentials `key:",inline"`
 
 	// AccessClasses are the card's classes; 11 to 15 are the special ones
 	// (TS 22.011 4.2).
@@ -30,33 +25,13 @@ type USIM struct {
 	FiveGS    FiveGSFiles    `key:",inline"`
 }
 
-// AKAAlgorithm is the algorithm set that a USIM authenticates with.
-type AKAAlgorithm uint8
-
-// The algorithm sets of TS 35.206 and TS 35.231.
-const (
-	Milenage AKAAlgorithm = iota
-	TUAK
-)
-
-var aKAAlgorithmNames = enum.Names[AKAAlgorithm]{"milenage", "tuak"}
-
-func (a AKAAlgorithm) String() string { return aKAAlgorithmNames.Name(a) }
-
-// MarshalText returns the name that scenarios use.
-func (a AKAAlgorithm) MarshalText() ([]byte, error) { return aKAAlgorithmNames.Marshal(a) }
-
-// UnmarshalText reads the name that scenarios use.
-func (a *AKAAlgorithm) UnmarshalText(text []byte) error { return aKAAlgorithmNames.Unmarshal(a, text) }
-
 var defaultIMSI = nas.MustIMSI("001010123456789")
 
 // Test set 1 of TS 35.207, which test networks commonly use, and of TS 35.232.
 var (
-	defaultK    = []byte("\x46\x5b\x5c\xe8\xb1\x99\xb4\x9f\xaa\x5f\x0a\x2e\xe2\x38\xa6\xbc")
-	defaultOPc  = []byte("\xcd\x63\xcb\x71\x95\x4a\x9f\x4e\x48\xa5\x99\x4e\x37\xa0\x2b\xaf")
-	defaultTOPc = []byte("\xbd\x04\xd9\x53\x0e\x87\x51\x3c\x5d\x83\x7a\xc2\xad\x95\x46\x23" +
-		"\xa8\xe2\x33\x0c\x11\x53\x05\xa7\x3e\xb4\x5d\x1f\x40\xcc\xcb\xff")
+	defaultK    = security.MustKey("465b5ce8b199b49faa5f0a2ee238a6bc")
+	defaultOPc  = security.MustKey("cd63cb71954a9f4e48a5994e37a02baf")
+	defaultTOPc = security.MustKey("bd04d9530e87513c5d837ac2ad954623a8e2330c115305a73eb45d1f40cccbff")
 )
 
 // WithDefaults returns the card with its empty identity and keys filled in.
@@ -67,12 +42,12 @@ func (u USIM) WithDefaults() USIM {
 	if u.MNCDigits == 0 {
 		u.MNCDigits = 2
 	}
-	if len(u.K) == 0 {
+	if u.K.IsZero() {
 		u.K = defaultK
 	}
-	if len(u.OPc) == 0 && len(u.OP) == 0 {
+	if u.OPc.IsZero() && u.OP.IsZero() {
 		u.OPc = defaultOPc
-		if u.Algorithm == TUAK {
+		if u.Set == security.TUAK {
 			u.OPc = defaultTOPc
 		}
 	}
@@ -100,25 +75,5 @@ func (u *USIM) Validate() error {
 			return fmt.Errorf("access-class %d is not 0 to 9 or 11 to 15", class)
 		}
 	}
-	return u.validateKeys()
+	return u.WithDefaults().Credentials.Validate()
 }
-
-func (u *USIM) validateKeys() error {
-	if len(u.OPc) > 0 && len(u.OP) > 0 {
-		return errors.New("give opc or op, not both")
-	}
-	long := 16
-	if u.Algorithm == TUAK {
-		long = 32
-	}
-	if n := len(u.K); n != 0 && n != 16 && n != long {
-		return fmt.Errorf("k has %d octets, not 16 (or 32 for tuak)", n)
-	}
-	if n := len(u.OPc) + len(u.OP); n != 0 && n != long {
-		return fmt.Errorf("opc or op has %d octets, and %s needs %d", n, u.Algorithm, long)
-	}
-	return nil
-}
-
-// String names the card without its keys, so that printing it leaks none.
-func (u USIM) String() string { return "USIM " + u.WithDefaults().IMSI.String() }

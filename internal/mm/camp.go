@@ -1,0 +1,146 @@
+package mm
+
+import (
+	"slices"
+	"time"
+
+	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/radio"
+)
+
+// Service is what the serving cell offers this UE (TS 36.304 4.3).
+type Service uint8
+
+// The levels of service.
+const (
+	NoService Service = iota
+	LimitedService
+	NormalService
+)
+
+// Camp is the result of network and cell selection.
+type Camp struct {
+	// Cell is nil with NoService. What it points to never changes.
+	Cell *radio.Cell
+	// TAI is the cell's tracking area in the selected PLMN.
+	TAI     nas.TAI
+	Service Service
+	// BarredCell names a cell that the UE itself treats as barred for now.
+	BarredCell string
+}
+
+// Search holds what selection has to do as soon as the UE is idle.
+type Search uint16
+
+// The searches.
+const (
+	// Reselect looks again: the cells, or what the UE knows of them, have changed.
+	Reselect Search = 1 << iota
+	// SwitchedOn is the selection of TS 23.122 4.4.3.1.
+	SwitchedOn
+	// SelectPLMN is a PLMN selection that does not start from the registered PLMN.
+	SelectPLMN
+	// OtherArea looks for a suitable cell in another tracking area of this PLMN
+	// or an equivalent one.
+	OtherArea
+	// OtherRAT prefers the other technology, where it has a suitable cell.
+	OtherRAT
+	// Steered follows new steering of roaming information (TS 23.122 annex C).
+	Steered
+	// Untrusted treats the PLMN as the lowest in priority, because its steering
+	// of roaming failed the security check (TS 23.122 C.2).
+	Untrusted
+	// BetterPLMN is the periodic search of TS 23.122 4.4.3.3.
+	BetterPLMN
+
+	// Leave are the searches before which the UE starts nothing on its cell.
+	Leave = SwitchedOn | SelectPLMN | OtherArea | OtherRAT
+)
+
+// Paging holds what NAS tells the lower layers about when to listen.
+type Paging struct {
+	// IMSIOffset is the offset that the MME accepted (TS 23.401 4.3.33.5).
+	IMSIOffset nas.Opt[uint16]
+	// Cycle is the UE-specific DRX cycle in radio frames, or zero.
+	Cycle uint16
+	// EDRX is the extended DRX cycle, or zero, and Window the paging time window.
+	EDRX, Window time.Duration
+}
+
+// PLMN returns the selected PLMN.
+func (c *Context) PLMN() nas.PLMN { return c.Camp.TAI.PLMN }
+
+// Equivalent reports whether two PLMNs are the same or both in the list of
+// equivalent PLMNs.
+func (c *Context) Equivalent(a, b nas.PLMN) bool {
+	list := c.Equipment.EquivalentPLMNs
+	return a == b || slices.Contains(list, a) && slices.Contains(list, b)
+}
+
+// AtHome reports whether the selected PLMN is the HPLMN or an EHPLMN.
+func (c *Context) AtHome() bool {
+	return c.Card != nil && (c.PLMN() == c.Card.HPLMN() || slices.Contains(c.Card.Selection.EHPLMNs, c.PLMN()))
+}
+
+// InRegisteredArea reports whether the serving cell's TAI is in the TAI list.
+func (s *System) InRegisteredArea() bool { return s.TAIList.Contains(s.Camp.TAI) }
+
+// MoveTo makes a cell the serving one, after selection or a handover. lost says
+// that a handover lost the last uplink message.
+func (c *Context) MoveTo(cell *radio.Cell, plmn nas.PLMN, service Service, lost bool) {
+	from := c.Camp
+	c.Camp = Camp{Cell: cell, Service: service, BarredCell: from.BarredCell}
+	if cell != nil {
+		c.Camp.TAI = cell.TAI(plmn)
+	}
+	if !lost && sameCell(cell, from.Cell) && c.Camp.TAI == from.TAI && service == from.Service {
+		return
+	}
+	if cell != nil && cell.RAT.System() != c.Active {
+		c.Current().abandon()
+		c.Active = cell.RAT.System()
+	}
+	e := c.record(Camped)
+	e.TAI, e.Service = c.Camp.TAI, service
+	if !sameCell(cell, from.Cell) {
+		// The wait time holds for one cell (TS 36.331 5.3.3.7).
+		c.Stop(T302)
+	}
+	s := c.Current()
+	if service == NormalService {
+		s.enterArea()
+	}
+	s.Machine().Moved(from, lost)
+}
+
+func sameCell(a, b *radio.Cell) bool { return a == b || a != nil && b != nil && a.Name == b.Name }
+
+// abandon ends what a system was waiting for when the UE leaves it for the other.
+func (s *System) abandon() {
+	if s.state == DeregisteredInitiated {
+		s.StopGuard()
+		s.Enter(DeregisteredNoCell)
+	}
+	s.StopGuard()
+}
+
+// enterArea applies the rules for a cell that offers normal service.
+func (s *System) enterArea() {
+	tai := s.Camp.TAI
+	if tai != s.lastArea {
+		s.restartAttempts(tai.PLMN != s.lastArea.PLMN)
+	}
+	s.lastArea = tai
+	if s.Registered && s.InRegisteredArea() {
+		s.Stored().LastTAI = tai
+	}
+}
+
+// BarServingCell treats the cell as barred for 300 s (TS 36.304 5.3.1).
+func (c *Context) BarServingCell() {
+	if c.Camp.Cell != nil {
+		c.Camp.BarredCell = c.Camp.Cell.Name
+		c.Start(cellBarTimer, 300*time.Second)
+		c.Search |= Reselect
+	}
+}

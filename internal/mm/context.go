@@ -1,0 +1,256 @@
+package mm
+
+import (
+	"math/rand/v2"
+	"time"
+
+	"github.com/uesim/uesim/device"
+	"github.com/uesim/uesim/internal/chart"
+	"github.com/uesim/uesim/internal/timer"
+	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/radio"
+	"github.com/uesim/uesim/storage"
+)
+
+// Kind describes one of the two state machines.
+type Kind struct {
+	Chart *chart.Chart
+	// New returns the machine for a System. It is called on first use.
+	New func(*System) Machine
+}
+
+// Machine is the EMM or 5GMM entity of one USIM. Only Expired and Evaluate are
+// called on the one that is not serving, and only if it has been used.
+type Machine interface {
+	// Receive handles a downlink message, still protected.
+	Receive(pdu []byte)
+	// Expired handles a timer that this machine's system owns. Those that mm
+	// defines have had their common effect already.
+	Expired(t *timer.Timer, instance uint8)
+	// Paged handles a page that named this UE in its occasion, in idle mode.
+	Paged(page radio.Page)
+	// Released handles a connection that the lower layers ended or refused. The
+	// link is down already, except after a radio.TransmissionFailure.
+	Released(release radio.Release)
+	// UserPlaneUp handles the set-up of the radio bearers.
+	UserPlaneUp()
+	// Moved handles a new Camp. If the link is up it was a handover, and lost
+	// says that the last uplink message did not arrive.
+	Moved(from Camp, lost bool)
+	// Reconfigured handles a change of the settings.
+	Reconfigured(old *device.Settings)
+	// PowerOff sends the detach for a switch-off or the removal of the USIM.
+	PowerOff()
+	// Evaluate picks the substate and starts what is due and allowed.
+	Evaluate()
+}
+
+// Device is what the USIMs of one UE share.
+type Device struct {
+	// Now is the time since Epoch.
+	Now      time.Duration
+	Epoch    time.Time
+	Settings device.Settings
+	// Cards is the number of USIMs that are inserted.
+	Cards   int
+	Kinds   *[2]Kind
+	Journal *Journal
+	Queue   timer.Queue
+	Rand    rand.PCG
+}
+
+// IsMUSIM reports whether the UE declares the multi-USIM features.
+func (d *Device) IsMUSIM() bool { return d.Settings.MUSIM || d.Cards > 1 }
+
+var defaultIMEISV = nas.MustIMEISV("0044010000000101")
+
+// IMEISV returns the equipment identity.
+func (d *Device) IMEISV() nas.IMEISV {
+	if d.Settings.IMEISV.IsZero() {
+		return defaultIMEISV
+	}
+	return d.Settings.IMEISV
+}
+
+// RandomDuration draws whole seconds uniformly from lo to hi.
+func (d *Device) RandomDuration(lo, hi time.Duration) time.Duration {
+	seconds := uint64((hi-lo)/time.Second) + 1
+	return lo + time.Duration(d.Rand.Uint64()%seconds)*time.Second
+}
+
+// Context is the NAS of one USIM slot in single-registration mode, from a
+// switch-on to the next switch-off or change of card.
+type Context struct {
+	*Device
+	Slot uint8
+	// Card is nil in an empty slot. Files and Equipment are then blank and not stored.
+	Card      *device.USIM
+	Files     *storage.Files
+	Equipment *storage.Equipment
+
+	Camp   Camp
+	Search Search
+	Link   Link
+	// Active is the system of the serving cell, or of the last one.
+	Active  nas.System
+	Systems [2]System
+
+	// Registered is true from an accept until DEREGISTERED, and RegisteredIn
+	// names the system of the last accept.
+	Registered   bool
+	RegisteredIn nas.System
+	// EmergencyOnly marks a registration for emergency services.
+	EmergencyOnly bool
+	// WithoutN26 is the network's "interworking without N26 interface" indicator.
+	WithoutN26 bool
+	// NonEPSInvalid marks the USIM as invalid for non-EPS services.
+	NonEPSInvalid bool
+	// Asleep is power saving mode or MICO mode in idle: the UE hears no paging.
+	Asleep bool
+	Paging Paging
+
+	Sessions Sessions
+	Wishes   Wishes
+
+	// lastArea is the last tracking area that offered normal service.
+	lastArea nas.TAI
+	// explained is the last reason for waiting that was recorded.
+	explained string
+	backOff   backOff
+	challenge challenge
+}
+
+// System is what EMM and 5GMM each keep, alike.
+type System struct {
+	*Context
+	ID      nas.System
+	state   State
+	machine Machine
+
+	// USIMInvalid marks the USIM as invalid for this system's services.
+	USIMInvalid bool
+	// Disabled is a disabled E-UTRA or N1 mode capability (TS 24.301 4.5,
+	// TS 24.501 4.9.2).
+	Disabled bool
+	// Pending holds the reasons for an update that is still to succeed.
+	Pending Trigger
+	// The attempt counters. 5GS has one for both kinds of registration: Attempts.
+	Attempts, UpdateAttempts, ServiceAttempts uint8
+
+	TAIList nas.TAIList
+	// Periodic is the value of T3412 or T3512; zero is deactivated.
+	Periodic time.Duration
+	// LongRetry is the network's value of T3402 or T3502.
+	LongRetry nas.Opt[time.Duration]
+	Forbidden Forbidden
+	Keys      Keys
+}
+
+// PowerOn starts a context whose Device, Slot, Card, Files and Equipment are set.
+func (c *Context) PowerOn() {
+	for i := range c.Systems {
+		s := &c.Systems[i]
+		s.Context, s.ID = c, nas.System(i)
+		s.loadKeys()
+	}
+	c.RegisteredIn = c.Files.RAT.System()
+	c.Active = c.RegisteredIn
+	if !c.Settings.Supports(c.Current().RAT()) {
+		c.Active = c.Current().Peer().ID
+	}
+	c.Current().Enter(DeregisteredPLMNSearch)
+	c.Search = SwitchedOn
+	c.restoreBackOff()
+}
+
+// PowerOff ends the context. Unless the power is cut, it detaches and stores
+// what annex C keeps.
+func (c *Context) PowerOff(abrupt bool) {
+	if !abrupt {
+		c.Current().Machine().PowerOff()
+		c.saveBackOff()
+		c.liftUnprotectedPLMNBans()
+	}
+	if c.Link.Up {
+		c.record(Disconnected)
+	}
+	c.Link = Link{}
+	for i := range c.Systems {
+		c.Systems[i].Enter(Null)
+	}
+	if !abrupt {
+		c.Registered = false
+		c.Systems[nas.EPS].Keys.KeepNative()
+		c.Systems[nas.FiveGS].Keys.KeepNative()
+		c.storeKeys()
+	}
+	c.Queue.StopSlot(c.Slot)
+}
+
+// Evaluate lets the machines act on all that the last event changed.
+func (c *Context) Evaluate() {
+	serving := c.Current()
+	serving.dropExhaustedKeys()
+	serving.Machine().Evaluate()
+	if c.Search&Leave != 0 && !InProcedure(serving.state) && !c.Running(serving.timers().release) {
+		serving.AwaitRelease() // selection needs idle mode
+	}
+	serving.Peer().Rest()
+	c.storeKeys()
+}
+
+// Current returns the serving system.
+func (c *Context) Current() *System { return &c.Systems[c.Active] }
+
+// Peer returns the other system.
+func (s *System) Peer() *System { return &s.Systems[1-s.ID] }
+
+// Serving reports whether this is the system of the serving cell.
+func (s *System) Serving() bool { return s.Active == s.ID }
+
+// Machine returns the system's state machine.
+func (s *System) Machine() Machine {
+	if s.machine == nil {
+		s.machine = s.Kinds[s.ID].New(s)
+	}
+	return s.machine
+}
+
+// RAT returns the technology that leads to this system.
+func (s *System) RAT() radio.RAT {
+	if s.ID == nas.EPS {
+		return radio.EUTRA
+	}
+	return radio.NR
+}
+
+// Enabled reports whether the device has this mode and has not disabled it.
+func (s *System) Enabled() bool { return s.Settings.Supports(s.RAT()) && !s.Disabled }
+
+// USIMValid reports whether there is a USIM that this system may use.
+func (s *System) USIMValid() bool { return s.Card != nil && !s.USIMInvalid }
+
+// Stored returns this system's part of the USIM's files.
+func (s *System) Stored() *storage.Registration {
+	if s.ID == nas.EPS {
+		return &s.Files.EPS.Registration
+	}
+	return &s.Files.FiveGS.Registration
+}
+
+// InterSystem reports whether the UE is registered, but in the other system.
+func (s *System) InterSystem() bool { return s.Registered && s.RegisteredIn != s.ID }
+
+// Reconfigure tells the serving machine that the settings have changed.
+func (c *Context) Reconfigure(old *device.Settings) {
+	serving := c.Current()
+	if old.RadioConfig.OrDefault() != c.Settings.RadioConfig.OrDefault() || old.NoVoice != c.Settings.NoVoice {
+		c.triggerBoth(RadioCapabilityChanged)
+	}
+	if old.RACS != c.Settings.RACS || old.MUSIM != c.Settings.MUSIM ||
+		old.Supports(serving.Peer().RAT()) != c.Settings.Supports(serving.Peer().RAT()) {
+		c.triggerBoth(CoreCapabilityChanged)
+	}
+	c.Search |= Reselect
+	serving.Machine().Reconfigured(old)
+}

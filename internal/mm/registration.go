@@ -1,0 +1,111 @@
+package mm
+
+import (
+	"slices"
+
+	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/storage"
+)
+
+// Trigger is a set of reasons for a tracking area or registration update that
+// have to be remembered. The others can be seen at any time: a TAI outside the
+// list, an update status other than updated, InterSystem.
+type Trigger uint32
+
+// The triggers that both systems have (TS 24.301 5.5.3.2.2, TS 24.501 5.5.1.3.2).
+const (
+	PeriodicTimerExpired Trigger = 1 << iota
+	ConnectionFailed
+	RadioCapabilityChanged
+	// RadioCapabilityIDChanged is a change of the applicable ID with the same
+	// radio configuration.
+	RadioCapabilityIDChanged
+	CoreCapabilityChanged
+	// FirstOwnTrigger is the lowest bit that a machine may define for itself.
+	FirstOwnTrigger
+)
+
+// triggerBoth notes a change that whichever system updates next has to report.
+func (c *Context) triggerBoth(t Trigger) {
+	if c.Registered || InProcedure(c.Current().state) {
+		c.Systems[nas.EPS].Pending |= t
+		c.Systems[nas.FiveGS].Pending |= t
+	}
+}
+
+// Accepted does what every attach, update and registration accept has in common
+// (TS 24.301 5.5.1.2.4, 5.5.3.2.4, TS 24.501 5.5.1.2.4, 5.5.1.3.4, 5.1.4.2).
+// served are the triggers that the request answered, and an empty taiList keeps
+// the old one. The caller enters the new state.
+func (s *System) Accepted(served Trigger, taiList nas.TAIList, equivalents nas.PLMNList) {
+	s.StopGuard()
+	s.ForgetChallenge()
+	s.ResetAttempts()
+	s.Pending &^= served
+	peer := s.Peer()
+	peer.ResetAttempts()
+	peer.StopRetrying()
+	peer.Pending = 0
+
+	s.Registered, s.RegisteredIn = true, s.ID
+	s.SetTAIList(taiList)
+	stored := s.Stored()
+	stored.Status, stored.LastTAI = storage.Updated, s.Camp.TAI
+	s.Files.RPLMN, s.Files.RAT = s.PLMN(), s.RAT()
+	s.setEquivalents(equivalents)
+	if !s.EmergencyOnly {
+		s.acceptedBy(s.PLMN())
+	}
+	s.Search |= Reselect
+}
+
+// SetTAIList replaces the TAI list, unless the new one is empty. Its areas are
+// no longer forbidden (TS 24.301 5.3.2, TS 24.501 5.3.13).
+func (s *System) SetTAIList(list nas.TAIList) {
+	if len(list) == 0 {
+		return
+	}
+	s.TAIList = list
+	if !s.EmergencyOnly {
+		s.Forbidden.allowAreas(list)
+	}
+}
+
+// setEquivalents stores the network's list, without forbidden PLMNs and with
+// the registered one (TS 24.301 5.3.4, TS 24.501 5.3.14).
+func (s *System) setEquivalents(list nas.PLMNList) {
+	var kept []nas.PLMN
+	for _, plmn := range list {
+		forbidden := slices.Contains(s.Files.ForbiddenPLMNs, plmn) || slices.Contains(s.Forbidden.PLMNs, plmn)
+		if (!forbidden || s.InEmergency()) && !slices.Contains(kept, plmn) {
+			kept = append(kept, plmn)
+		}
+	}
+	if len(list) > 0 && !slices.Contains(kept, s.PLMN()) {
+		kept = append(kept, s.PLMN())
+	}
+	s.Equipment.EquivalentPLMNs = kept
+}
+
+// periodicExpired handles T3412 and T3512 (TS 24.301 5.3.5, TS 24.501 5.3.7).
+func (s *System) periodicExpired() {
+	if !s.EmergencyOnly {
+		s.Pending |= PeriodicTimerExpired
+		return
+	}
+	s.Decide(s.Cite("TS 24.301 5.3.5", "TS 24.501 5.3.7"), "an emergency registration is not updated periodically: detach locally")
+	s.Current().DeregisterLocally()
+}
+
+// DeregisterLocally ends the registration and any procedure, with no signalling.
+func (s *System) DeregisterLocally() {
+	s.StopGuard()
+	switch s.Camp.Service {
+	case NormalService:
+		s.Enter(DeregisteredNormal)
+	case LimitedService:
+		s.Enter(DeregisteredLimited)
+	case NoService:
+		s.Enter(DeregisteredNoCell)
+	}
+}

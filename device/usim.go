@@ -1,6 +1,7 @@
 package device
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/uesim/uesim/nas"
@@ -75,5 +76,5 @@ func (u *USIM) Validate() error {
 			return fmt.Errorf("access-class %d is not 0 to 9 or 11 to 15", class)
 		}
 	}
-	return u.WithDefaults().Credentials.Validate()
+	return cmp.Or(u.WithDefaults().Credentials.Validate(), u.Selection.Validate(), u.FiveGS.Validate())
 }

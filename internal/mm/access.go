@@ -114,7 +114,7 @@ func (s *System) barred(a Access) bool {
 	case a.Paged:
 		return false
 	case s.extendedBarring():
-		s.explain("TS 24.301 5.3.12", "extended access barring applies: wait")
+		s.explain("TS 24.301 D.1", "extended access barring applies: wait")
 		return true
 	case a.Data:
 		kind = radio.MOData

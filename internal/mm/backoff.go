@@ -41,20 +41,20 @@ func (c *Context) backOffHolds(a Access) bool {
 
 func (c *Context) saveBackOff() {
 	if left, running := c.Remaining(T3346, 0); running {
-		c.Equipment.T3346 = nas.Some(storage.BackOff{
+		c.Equipment.T3346 = storage.BackOff{
 			Remaining: left, PLMN: c.backOff.plmn, LowPriority: c.backOff.lowPriority, SwitchedOff: c.Epoch.Add(c.Now).UTC(),
-		})
+		}
 	}
 }
 
 // restoreBackOff restarts T3346 with what the time switched off has left of it.
 // A clock that went back cannot tell that time, so then all of it is left.
 func (c *Context) restoreBackOff() {
-	saved, running := c.Equipment.T3346.Get()
-	if !running {
+	saved := c.Equipment.T3346
+	if saved.Remaining == 0 {
 		return
 	}
-	c.Equipment.T3346 = nas.Opt[storage.BackOff]{}
+	c.Equipment.T3346 = storage.BackOff{}
 	if left := saved.Remaining - max(0, c.Epoch.Add(c.Now).Sub(saved.SwitchedOff)); left > 0 {
 		c.Decide(c.Current().Cite("TS 24.301 5.3.9", "TS 24.501 5.3.9"), "T3346 was running at switch-off: go on with it")
 		c.backOff = backOff{saved.PLMN, saved.LowPriority}

@@ -6,16 +6,14 @@ import (
 
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/radio"
+	"github.com/uesim/uesim/selection"
 )
-
-// Service is what the serving cell offers this UE (TS 36.304 4.3).
-type Service uint8
 
 // The levels of service.
 const (
-	NoService Service = iota
-	LimitedService
-	NormalService
+	NoService      = selection.NoService
+	LimitedService = selection.LimitedService
+	NormalService  = selection.NormalService
 )
 
 // Camp is the result of network and cell selection.
@@ -24,7 +22,7 @@ type Camp struct {
 	Cell *radio.Cell
 	// TAI is the cell's tracking area in the selected PLMN.
 	TAI     nas.TAI
-	Service Service
+	Service selection.Service
 	// BarredCell names a cell that the UE itself treats as barred for now.
 	BarredCell string
 }
@@ -57,16 +55,6 @@ const (
 	Leave = SwitchedOn | SelectPLMN | OtherArea | OtherRAT
 )
 
-// Paging holds what NAS tells the lower layers about when to listen.
-type Paging struct {
-	// IMSIOffset is the offset that the MME accepted (TS 23.401 4.3.33.5).
-	IMSIOffset nas.Opt[uint16]
-	// Cycle is the UE-specific DRX cycle in radio frames, or zero.
-	Cycle uint16
-	// EDRX is the extended DRX cycle, or zero, and Window the paging time window.
-	EDRX, Window time.Duration
-}
-
 // PLMN returns the selected PLMN.
 func (c *Context) PLMN() nas.PLMN { return c.Camp.TAI.PLMN }
 
@@ -87,7 +75,7 @@ func (s *System) InRegisteredArea() bool { return s.TAIList.Contains(s.Camp.TAI)
 
 // MoveTo makes a cell the serving one, after selection or a handover. lost says
 // that a handover lost the last uplink message.
-func (c *Context) MoveTo(cell *radio.Cell, plmn nas.PLMN, service Service, lost bool) {
+func (c *Context) MoveTo(cell *radio.Cell, plmn nas.PLMN, service selection.Service, lost bool) {
 	from := c.Camp
 	c.Camp = Camp{Cell: cell, Service: service, BarredCell: from.BarredCell}
 	if cell != nil {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/radio"
+	"github.com/uesim/uesim/selection"
 )
 
 // EntryKind says what an Entry records.
@@ -34,7 +35,7 @@ type Entry struct {
 	Slot     uint8
 	System   nas.System
 	From, To State
-	Service  Service
+	Service  selection.Service
 	TAI      nas.TAI
 	At       time.Duration
 	Length   time.Duration

@@ -56,7 +56,7 @@ func (c *Context) restoreBackOff() {
 	}
 	c.Equipment.T3346 = storage.BackOff{}
 	if left := saved.Remaining - max(0, c.Epoch.Add(c.Now).Sub(saved.SwitchedOff)); left > 0 {
-		c.Decide(c.Current().Cite("TS 24.301 5.3.9", "TS 24.501 5.3.9"), "T3346 was running at switch-off: go on with it")
+		c.Decide(c.CiteServing("TS 24.301 5.3.9", "TS 24.501 5.3.9"), "T3346 was running at switch-off: go on with it")
 		c.backOff = backOff{saved.PLMN, saved.LowPriority}
 		c.Start(T3346, left)
 	}

@@ -146,8 +146,8 @@ type System struct {
 	Keys      Keys
 }
 
-// PowerOn starts a context whose Device, Slot, Card, Files and Equipment are set.
-func (c *Context) PowerOn() {
+// Load completes a context whose Device, Slot, Card, Files and Equipment are set.
+func (c *Context) Load() {
 	for i := range c.Systems {
 		s := &c.Systems[i]
 		s.Context, s.ID = c, nas.System(i)
@@ -158,6 +158,11 @@ func (c *Context) PowerOn() {
 	if !c.Settings.Supports(c.Current().RAT()) {
 		c.Active = c.Current().Peer().ID
 	}
+}
+
+// PowerOn loads the context and starts the search for a network.
+func (c *Context) PowerOn() {
+	c.Load()
 	c.Current().Enter(DeregisteredPLMNSearch)
 	c.Search = SwitchedOn
 	c.restoreBackOff()
@@ -252,5 +257,8 @@ func (c *Context) Reconfigure(old *device.Settings) {
 		c.triggerBoth(CoreCapabilityChanged)
 	}
 	c.Search |= Reselect
+	if !c.Settings.Supports(serving.RAT()) {
+		serving.ReleaseLocally(serving.Cite("TS 24.301 4.5", "TS 24.501 4.9.2"), "the device has given up this technology")
+	}
 	serving.Machine().Reconfigured(old)
 }

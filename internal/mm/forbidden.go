@@ -66,7 +66,7 @@ func (s *System) ForbidArea(list *nas.TAIList, tai nas.TAI, protected bool) {
 }
 
 func (c *Context) eraseForbiddenAreas() {
-	c.Decide(c.Current().Cite("TS 24.301 5.3.2", "TS 24.501 5.3.13"), "erase the lists of forbidden tracking areas, as is due periodically")
+	c.Decide(c.CiteServing("TS 24.301 5.3.2", "TS 24.501 5.3.13"), "erase the lists of forbidden tracking areas, as is due periodically")
 	for i := range c.Systems {
 		f := &c.Systems[i].Forbidden
 		f.Roaming, f.Regional, f.unprotected = nil, nil, nil

@@ -78,12 +78,10 @@ func (c *Context) Decidef(clause Clause, format string, args ...any) {
 }
 
 // Cite picks this system's clause for a rule that both specifications have.
-func (s *System) Cite(eps, fiveGS Clause) Clause {
-	if s.ID == nas.EPS {
-		return eps
-	}
-	return fiveGS
-}
+func (s *System) Cite(eps, fiveGS Clause) Clause { return [2]Clause{eps, fiveGS}[s.ID] }
+
+// CiteServing is Cite for the serving system.
+func (c *Context) CiteServing(eps, fiveGS Clause) Clause { return [2]Clause{eps, fiveGS}[c.Active] }
 
 // Fail reports a fault of the model, which the UE returns as an error.
 func (c *Context) Fail(err error) {

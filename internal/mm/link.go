@@ -74,10 +74,6 @@ func (s *System) UsesMappedGUTI() bool {
 // Release handles the lower layers' end or refusal of the connection.
 func (c *Context) Release(r radio.Release) {
 	s := c.Current()
-	if !c.Link.Up {
-		c.Decide(s.Cite("TS 24.301 5.3.1.2.1", "TS 24.501 5.3.1.3"), "ignore the release: there is no connection")
-		return
-	}
 	if r.Cause != radio.TransmissionFailure {
 		s.enterIdle()
 	}
@@ -85,6 +81,12 @@ func (c *Context) Release(r radio.Release) {
 		c.Start(T302, max(r.WaitTime, time.Second))
 	}
 	s.Machine().Released(r)
+}
+
+// LoseConnection handles a radio link failure that the UE itself detects.
+func (c *Context) LoseConnection() {
+	c.record(Disconnected)
+	c.Release(radio.Release{Cause: radio.Failure})
 }
 
 // ReleaseLocally drops the connection, if there is one. The machine is not told:
@@ -114,9 +116,6 @@ func (s *System) enterIdle() {
 // UserPlaneUp handles the set-up of radio bearers, which also ends the wait for
 // a release (TS 24.301 5.3.1.2.1, TS 24.501 5.3.1.3) if the UE may stay.
 func (c *Context) UserPlaneUp() {
-	if !c.Link.Up {
-		return
-	}
 	c.Link.UserPlane = true
 	s := c.Current()
 	if s.state == RegisteredNormal && c.Search&Leave == 0 {

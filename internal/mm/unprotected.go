@@ -104,7 +104,7 @@ func (c *Context) resetBanCounters(plmn nas.PLMN) {
 
 // liftUnprotectedBans handles the expiry of T3247.
 func (c *Context) liftUnprotectedBans() {
-	c.Decide(c.Current().Cite("TS 24.301 5.3.7b", "TS 24.501 5.3.20.2"), "lift the bans of rejects that had no integrity protection")
+	c.Decide(c.CiteServing("TS 24.301 5.3.7b", "TS 24.501 5.3.20.2"), "lift the bans of rejects that had no integrity protection")
 	valid := c.Equipment.Counters.USIMInvalid < maxDistrust
 	c.NonEPSInvalid = c.NonEPSInvalid && !valid
 	for i := range c.Systems {

@@ -32,6 +32,7 @@ type Wishes struct {
 // Wish records a request that concerns EMM, 5GMM or session management.
 func (c *Context) Wish(r request.Request) {
 	w := &c.Wishes
+	c.Asleep = false // TS 24.301 5.3.11, TS 24.501 5.3.6
 	switch r := r.(type) {
 	case request.Data:
 		if w.Data = c.Registered; !w.Data {
@@ -61,7 +62,7 @@ func (c *Context) musimRequest(r request.Restriction) *request.Restriction {
 }
 
 func (c *Context) refuse(why string) {
-	c.Decidef(c.Current().Cite("TS 24.301 5.6.1.1", "TS 24.501 5.6.1.1"), "refuse the request: %s", why)
+	c.Decidef(c.CiteServing("TS 24.301 5.6.1.1", "TS 24.501 5.6.1.1"), "refuse the request: %s", why)
 }
 
 // WishIMSIOffset sets the offset to ask for, and calls for an update unless later is set.

@@ -13,8 +13,8 @@ type Access struct {
 	Data      bool
 	Paged     bool
 	Emergency bool
-	// Detach is exempt from back-off.
-	Detach bool
+	// Exempt is for what back-off does not hold up, such as a detach.
+	Exempt bool
 	// LowPriority is the indicator that the message will carry.
 	LowPriority bool
 }

@@ -36,7 +36,7 @@ func (c *Context) BackingOff() bool {
 // backOffHolds reports whether T3346 keeps the UE from an access.
 func (c *Context) backOffHolds(a Access) bool {
 	dualPriority := c.backOff.lowPriority && !a.LowPriority && c.Settings.LowPriorityOverride
-	return c.BackingOff() && !a.Emergency && !a.Paged && !a.Detach && !c.HighPriority() && !dualPriority
+	return c.BackingOff() && !a.Emergency && !a.Paged && !a.Exempt && !c.HighPriority() && !dualPriority
 }
 
 func (c *Context) saveBackOff() {

@@ -132,6 +132,8 @@ type System struct {
 	// Disabled is a disabled E-UTRA or N1 mode capability (TS 24.301 4.5,
 	// TS 24.501 4.9.2).
 	Disabled bool
+	// Visited says that this system has accepted the UE during this registration.
+	Visited bool
 	// Pending holds the reasons for an update that is still to succeed.
 	Pending Trigger
 	// The attempt counters. 5GS has one for both kinds of registration: Attempts.

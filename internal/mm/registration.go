@@ -47,7 +47,7 @@ func (s *System) Accepted(served Trigger, taiList nas.TAIList, equivalents nas.P
 	peer.StopRetrying()
 	peer.Pending = 0
 
-	s.Registered, s.RegisteredIn = true, s.ID
+	s.Registered, s.RegisteredIn, s.Visited = true, s.ID, true
 	s.SetTAIList(taiList)
 	stored := s.Stored()
 	stored.Status, stored.LastTAI = storage.Updated, s.Camp.TAI

@@ -87,7 +87,7 @@ func (s *System) deregister() {
 		side := &s.Systems[i]
 		side.Keys.KeepNative()
 		side.Stop(side.timers().periodic)
-		side.Pending, side.UpdateAttempts, side.ServiceAttempts = 0, 0, 0
+		side.Visited, side.Pending, side.UpdateAttempts, side.ServiceAttempts = false, 0, 0, 0
 	}
 }
 

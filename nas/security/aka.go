@@ -7,6 +7,7 @@ import (
 	"github.com/uesim/uesim/internal/crypto/aes128"
 	"github.com/uesim/uesim/internal/crypto/milenage"
 	"github.com/uesim/uesim/internal/crypto/tuak"
+	"github.com/uesim/uesim/internal/enum"
 )
 
 // AlgorithmSet is the set of functions f1 to f5* that a USIM runs.
@@ -19,17 +20,17 @@ const (
 	TUAK
 )
 
-var algorithmSetNames = []string{"milenage", "tuak"}
+var algorithmSetNames = enum.Names[AlgorithmSet]{"milenage", "tuak"}
 
 // String returns "milenage" or "tuak".
-func (a AlgorithmSet) String() string { return name(algorithmSetNames, a) }
+func (a AlgorithmSet) String() string { return algorithmSetNames.Name(a) }
 
 // MarshalText implements encoding.TextMarshaler.
-func (a AlgorithmSet) MarshalText() ([]byte, error) { return []byte(a.String()), nil }
+func (a AlgorithmSet) MarshalText() ([]byte, error) { return algorithmSetNames.Marshal(a) }
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (a *AlgorithmSet) UnmarshalText(text []byte) error {
-	return parseName(a, algorithmSetNames, TUAK, text)
+	return algorithmSetNames.Unmarshal(a, text)
 }
 
 // SeparationBit is the bit of AUTN's authentication management field that marks

@@ -1,5 +1,11 @@
 package security
 
+import (
+	"strconv"
+
+	"github.com/uesim/uesim/internal/enum"
+)
+
 // Algorithm identifies a ciphering or an integrity algorithm. EPS and 5GS
 // number them alike (TS 33.401 5.1.3.2, 5.1.4.2; TS 33.501 5.11.1).
 type Algorithm uint8
@@ -12,16 +18,22 @@ const (
 	ZUC
 )
 
-var algorithmNames = []string{"null", "snow3g", "aes", "zuc"}
+var algorithmNames = enum.Names[Algorithm]{"null", "snow3g", "aes", "zuc"}
 
 // String returns "null", "snow3g", "aes", "zuc" or a number.
-func (a Algorithm) String() string { return name(algorithmNames, a) }
+func (a Algorithm) String() string { return algorithmNames.Name(a) }
 
 // MarshalText implements encoding.TextMarshaler.
-func (a Algorithm) MarshalText() ([]byte, error) { return []byte(a.String()), nil }
+func (a Algorithm) MarshalText() ([]byte, error) { return algorithmNames.Marshal(a) }
 
-// UnmarshalText implements encoding.TextUnmarshaler.
-func (a *Algorithm) UnmarshalText(text []byte) error { return parseName(a, algorithmNames, 15, text) }
+// UnmarshalText reads a name, or the number of an algorithm up to 15.
+func (a *Algorithm) UnmarshalText(text []byte) error {
+	if n, err := strconv.ParseUint(string(text), 10, 4); err == nil {
+		*a = Algorithm(n)
+		return nil
+	}
+	return algorithmNames.Unmarshal(a, text)
+}
 
 // Algorithms is the pair that a SECURITY MODE COMMAND selects.
 type Algorithms struct {

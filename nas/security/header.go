@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 
+	"github.com/uesim/uesim/internal/enum"
 	"github.com/uesim/uesim/nas"
 )
 
@@ -21,13 +22,13 @@ const (
 	ServiceRequest     HeaderType = 12 // SERVICE REQUEST of EPS
 )
 
-var headerNames = []string{
+var headerNames = enum.Names[HeaderType]{
 	"none", "integrity", "ciphered", "integrity-new-context", "ciphered-new-context", "partially-ciphered",
 	ServiceRequest: "short-mac",
 }
 
 // String returns "none", "integrity", "ciphered" and so on.
-func (t HeaderType) String() string { return name(headerNames, t) }
+func (t HeaderType) String() string { return headerNames.Name(t) }
 
 // IsCiphered reports whether the whole message behind the header is ciphered.
 func (t HeaderType) IsCiphered() bool { return t == Ciphered || t == NewContextCiphered }

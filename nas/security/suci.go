@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"github.com/uesim/uesim/internal/crypto/kdf"
+	"github.com/uesim/uesim/internal/enum"
 )
 
 // Scheme is a protection scheme of the SUCI, by its identifier (TS 33.501 annex C).
@@ -26,16 +27,16 @@ const (
 	ProfileB          // ECIES on secp256r1
 )
 
-var schemeNames = []string{"null", "profile-a", "profile-b"}
+var schemeNames = enum.Names[Scheme]{"null", "profile-a", "profile-b"}
 
 // String returns "null", "profile-a", "profile-b" or a number.
-func (s Scheme) String() string { return name(schemeNames, s) }
+func (s Scheme) String() string { return schemeNames.Name(s) }
 
 // MarshalText implements encoding.TextMarshaler.
-func (s Scheme) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+func (s Scheme) MarshalText() ([]byte, error) { return schemeNames.Marshal(s) }
 
 // UnmarshalText implements encoding.TextUnmarshaler.
-func (s *Scheme) UnmarshalText(text []byte) error { return parseName(s, schemeNames, ProfileB, text) }
+func (s *Scheme) UnmarshalText(text []byte) error { return schemeNames.Unmarshal(s, text) }
 
 // ErrSchemeOutput says that a SUCI was not made with the home network's key, or was changed.
 var ErrSchemeOutput = errors.New("the scheme output of the SUCI does not verify")

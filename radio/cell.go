@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/uesim/uesim/nas"
 )
@@ -60,9 +59,7 @@ type Cell struct {
 	// BarredAccess lists the kinds of access that access class barring or
 	// unified access control bars for ordinary UEs.
 	BarredAccess []EstablishmentCause `key:"access-barring"`
-	// BarringTime is how long a barred UE waits before it asks again. Zero is 4 s.
-	BarringTime time.Duration `key:"barring-time"`
-	EAB         EABCategory   `key:"eab"`
+	EAB          EABCategory          `key:"eab"`
 }
 
 // TAI returns the tracking area that the cell belongs to in one of its PLMNs.
@@ -94,8 +91,6 @@ func (c *Cell) Validate() error {
 		return fmt.Errorf("q-hyst is %d dB, not 0 to %d", c.QHyst, maxQHyst)
 	case c.Priority.Value > maxPriority:
 		return fmt.Errorf("priority is %d, not 0 to %d", c.Priority.Value, maxPriority)
-	case c.BarringTime < 0:
-		return errors.New("barring-time is negative")
 	case c.RAT == EUTRA && c.Reserved > OperatorUse:
 		return fmt.Errorf("only an nr cell can be reserved for %s use", c.Reserved)
 	}

@@ -28,9 +28,9 @@ type Context struct {
 	// to stay in while it has a suitable cell. Without one, a PLMN is selected anew.
 	Serving  *radio.Cell
 	Selected nas.PLMN
-	// RPLMN is the registered PLMN, and RAT the technology last used in it.
-	RPLMN      nas.PLMN
+	// RAT is the technology to keep to in the selected and the registered PLMN.
 	RAT        radio.RAT
+	RPLMN      nas.PLMN
 	Equivalent nas.PLMNList
 
 	// OperatorPLMNs is the list that steering of roaming has left in the
@@ -45,6 +45,8 @@ type Context struct {
 	// ForbiddenPLMNs is the USIM's list, and ForbiddenForGPRS the list of
 	// "forbidden PLMNs for GPRS service".
 	ForbiddenPLMNs, ForbiddenForGPRS nas.PLMNList
+	// BarredCell names a cell that the UE itself treats as barred.
+	BarredCell string
 	// EUTRA and NR hold what rejects have ruled out in each technology.
 	EUTRA, NR Restrictions
 }
@@ -53,8 +55,11 @@ type Context struct {
 type Restrictions struct {
 	// InvalidUSIM says that the card is considered invalid for its system.
 	InvalidUSIM bool
-	// Disabled lists the PLMNs where the UE has disabled the technology.
-	Disabled nas.PLMNList
+	// DisabledIn is the PLMN where the UE has disabled the technology. That
+	// holds for its equivalents too.
+	DisabledIn nas.PLMN
+	// NotAllowed lists the PLMNs that have refused the technology.
+	NotAllowed nas.PLMNList
 	// Roaming and Regional are the forbidden tracking areas "for roaming" and
 	// "for regional provision of service".
 	Roaming, Regional nas.TAIList

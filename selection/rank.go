@@ -49,7 +49,7 @@ func (c *Context) manualRank(cell *radio.Cell, p nas.PLMN) rank {
 	choice := c.Manual.Value
 	switch {
 	case choice.Fresh && choice.PLMN == p:
-		return rank{chosen, choice.misses(cell)}
+		return rank{chosen, c.misses(choice, cell)}
 	case choice.Fresh:
 		return rank{step: unchosen}
 	case c.registered(p) && (c.SwitchOn || choice.PLMN.IsZero() || c.registered(choice.PLMN)):
@@ -63,11 +63,18 @@ func (c *Context) manualRank(cell *radio.Cell, p nas.PLMN) rank {
 }
 
 // misses counts the parts of the user's choice that a cell of its PLMN lacks.
-func (ch Choice) misses(cell *radio.Cell) int {
-	return count(ch.RAT.Or(cell.RAT) != cell.RAT) +
+// Where the user names no technology, the lists may.
+func (c *Context) misses(ch Choice, cell *radio.Cell) int {
+	wrongRAT := ch.RAT.Value != cell.RAT
+	if !ch.RAT.Present {
+		wrongRAT = c.listedRank(ch.PLMN, cell.RAT).compare(c.listedRank(ch.PLMN, otherRAT(cell.RAT))) > 0
+	}
+	return count(wrongRAT) +
 		count(ch.CAG.Present && !ch.namesCAGOf(cell)) +
 		count(ch.NonCAG && len(cell.CAGs) > 0)
 }
+
+func otherRAT(rat radio.RAT) radio.RAT { return radio.EUTRA + radio.NR - rat }
 
 // automaticRank follows the steps of TS 23.122 4.4.3.1.1.
 func (c *Context) automaticRank(cell *radio.Cell, p nas.PLMN) rank {
@@ -136,10 +143,7 @@ func (c *Context) compareCells(a, b Candidate) int {
 // inUse reports whether a candidate has the technology that the UE uses, or
 // last used, in its PLMN.
 func (c *Context) inUse(x Candidate) bool {
-	if c.Serving != nil && c.alike(c.Selected, x.PLMN) {
-		return x.Cell.RAT == c.Serving.RAT
-	}
-	return x.Cell.RAT == c.RAT && c.registered(x.PLMN)
+	return x.Cell.RAT == c.RAT && (x.PLMN == c.Selected || c.registered(x.PLMN))
 }
 
 // strength is the ranking criterion R (TS 38.304 5.2.4.6), counted from the

@@ -89,16 +89,16 @@ const (
 )
 
 var stepRules = [...]rule{
-	staying:       {NormalService, "the selected PLMN or an equivalent one", "TS 38.304 5.2.4.6"},
-	preferredHome: {NormalService, "a home PLMN, which the USIM puts before the registered one", "TS 23.122 4.4.3.1.0"},
-	registered:    {NormalService, "the registered PLMN or an equivalent one", "TS 23.122 4.4.3.1.0"},
-	chosen:        {NormalService, "the PLMN that the user has selected", "TS 23.122 4.4.3.1.2"},
-	home:          {NormalService, "a home PLMN", "TS 23.122 4.4.3.1.1 i)"},
-	userList:      {NormalService, "in the user's list", "TS 23.122 4.4.3.1.1 ii)"},
-	operatorList:  {NormalService, "in the operator's list", "TS 23.122 4.4.3.1.1 iii)"},
-	highQuality:   {NormalService, "another PLMN with a high-quality signal, in random order", "TS 23.122 4.4.3.1.1 iv)"},
-	byLevel:       {NormalService, "another PLMN, by its level", "TS 23.122 4.4.3.1.1 v)"},
-	previous:      {NormalService, "the PLMN that was selected before", "TS 23.122 4.4.3.2.1 vi)"},
-	avoided:       {NormalService, "a PLMN of the lowest priority", "TS 23.122 4.4.3.3.1.1 i)"},
+	staying:       {NormalService, "the PLMN is the selected one or equivalent to it", "TS 38.304 5.2.4.6"},
+	preferredHome: {NormalService, "the PLMN is a home PLMN, which the USIM puts before the registered one", "TS 23.122 4.4.3.1.0"},
+	registered:    {NormalService, "the PLMN is the registered one or equivalent to it", "TS 23.122 4.4.3.1.0"},
+	chosen:        {NormalService, "the user has selected the PLMN", "TS 23.122 4.4.3.1.2"},
+	home:          {NormalService, "the PLMN is a home PLMN", "TS 23.122 4.4.3.1.1 i)"},
+	userList:      {NormalService, "the PLMN is in the user's list", "TS 23.122 4.4.3.1.1 ii)"},
+	operatorList:  {NormalService, "the PLMN is in the operator's list", "TS 23.122 4.4.3.1.1 iii)"},
+	highQuality:   {NormalService, "the PLMN is in no list and has a high-quality signal: it ranks at random", "TS 23.122 4.4.3.1.1 iv)"},
+	byLevel:       {NormalService, "the PLMN is in no list: it ranks by its level", "TS 23.122 4.4.3.1.1 v)"},
+	previous:      {NormalService, "the PLMN was selected before: it ranks last", "TS 23.122 4.4.3.2.1 vi)"},
+	avoided:       {NormalService, "the PLMN has the lowest priority", "TS 23.122 4.4.3.3.1.1 i)"},
 	unchosen:      {LimitedService, "the user has not selected the PLMN", "TS 23.122 4.4.3.1.2"},
 }

@@ -30,7 +30,7 @@ func (c *Context) unacceptable(cell *radio.Cell, p nas.PLMN) *rule {
 		return unsupported
 	case !cell.StrongEnough():
 		return tooWeak
-	case cell.Barred:
+	case cell.Barred || c.BarredCell != "" && cell.Name == c.BarredCell:
 		return barred
 	case cell.Reserved == radio.OperatorUse && !c.isOperator(p):
 		return forOperator
@@ -51,16 +51,14 @@ func (c *Context) isOperator(p nas.PLMN) bool {
 
 // forbidden applies the lists of TS 23.122 3.1.
 func (c *Context) forbidden(cell *radio.Cell, p nas.PLMN) *rule {
-	// A home PLMN is never forbidden, whatever the card says.
-	visited := c.homeIndex(p) < 0
 	switch r := c.restrictions(cell.RAT); {
 	case c.choiceOf(p).Fresh:
 		return nil
-	case visited && c.ForbiddenPLMNs.Contains(p):
+	case c.ForbiddenPLMNs.Contains(p) && c.homeIndex(p) < 0: // never home, whatever the card says
 		return forbiddenPLMN
-	case visited && c.ForbiddenForGPRS.Contains(p):
+	case c.ForbiddenForGPRS.Contains(p):
 		return forbiddenForGPRS
-	case r.Disabled.Contains(p):
+	case r.NotAllowed.Contains(p) || c.alike(r.DisabledIn, p):
 		return disabled
 	case r.Roaming.Contains(cell.TAI(p)):
 		return forbiddenRoaming

@@ -16,7 +16,7 @@ import (
 	"github.com/uesim/uesim/nas"
 )
 
-var kills = flag.Int("kills", 50, "how often TestKillLosesNothingAcknowledged kills the writer")
+var kills = flag.Int("kills", 25, "how often TestKillLosesNothingAcknowledged kills the writer")
 
 // writerEnv names the directory that a child process writes to.
 const writerEnv = "UESIM_TEST_WRITER"

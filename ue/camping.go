@@ -1,0 +1,183 @@
+package ue
+
+import (
+	"slices"
+
+	"github.com/uesim/uesim/internal/mm"
+	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/radio"
+	"github.com/uesim/uesim/selection"
+)
+
+// camping is what network selection remembers from switch-on to switch-off.
+type camping struct {
+	seed uint64
+	// starting lasts from switch-on until there is a cell.
+	starting bool
+	// selected is the PLMN of the suitable cell that the UE is camped on.
+	selected nas.PLMN
+	// disabledIn is, by system, the PLMN where its mode was disabled.
+	disabledIn [2]nas.PLMN
+	// explained identifies the cells whose refusals are on record.
+	explained *radio.Cell
+	user      userWishes
+	search    periodicSearch
+}
+
+// camp does the searches that are due, and moves the idle UE to their result.
+func (s *slot) camp(cells []radio.Cell) {
+	due := s.Search
+	s.Search = 0
+	if due&mm.SwitchedOn != 0 {
+		s.startCamping()
+	}
+	s.noteDisabledModes()
+	s.reviewChoice()
+	best := s.choose(cells, due)
+	s.explain(cells, best)
+	s.moveTo(best, false)
+	if due&(mm.BetterPLMN|mm.Steered|mm.Untrusted) != 0 {
+		s.searchNow(cells, due)
+	}
+	s.planSearch(cells)
+}
+
+func (s *slot) startCamping() {
+	s.camping = camping{seed: s.Rand.Uint64(), starting: true, user: s.camping.user}
+	s.restoreMode()
+	s.restartSearchPeriod()
+}
+
+func (s *slot) choose(cells []radio.Cell, due mm.Search) selection.Candidate {
+	c := s.selectionContext(cells)
+	if s.camping.user.reselection {
+		s.camping.user.reselection = false
+		return selection.Reselect(&c)
+	}
+	if due&mm.SelectPLMN != 0 {
+		c.Selected = nas.PLMN{}
+		if !c.Manual.Present {
+			c.RPLMN, c.Equivalent = nas.PLMN{}, nil
+		}
+	}
+	if due&mm.OtherRAT != 0 {
+		c.RAT = s.Current().Peer().RAT()
+	}
+	return selection.Choose(&c)
+}
+
+func (s *slot) selectionContext(cells []radio.Cell) selection.Context {
+	c := selection.Context{
+		Cells: cells, Settings: s.Settings, USIM: s.Card, Seed: s.camping.seed,
+		SwitchOn: s.camping.starting, Selected: s.camping.selected, RAT: s.Current().RAT(),
+		RPLMN: s.Files.RPLMN, Equivalent: s.Equipment.EquivalentPLMNs,
+		OperatorPLMNs: s.Equipment.OperatorPLMNs, Avoided: s.camping.search.avoided,
+		CAGList: s.Equipment.CAGList, Manual: s.choice(),
+		ForbiddenPLMNs: s.Files.ForbiddenPLMNs, ForbiddenForGPRS: s.Systems[nas.EPS].Forbidden.PLMNs,
+		BarredCell: s.Camp.BarredCell, EUTRA: s.restrictions(nas.EPS), NR: s.restrictions(nas.FiveGS),
+	}
+	c.NR.NotAllowed = s.Systems[nas.FiveGS].Forbidden.PLMNs
+	if s.Camp.Cell != nil {
+		c.Serving = findCell(cells, s.Camp.Cell.Name)
+	}
+	return c
+}
+
+func (s *slot) restrictions(id nas.System) selection.Restrictions {
+	system := &s.Systems[id]
+	return selection.Restrictions{
+		InvalidUSIM: system.USIMInvalid, DisabledIn: s.camping.disabledIn[id],
+		Roaming: system.Forbidden.Roaming, Regional: system.Forbidden.Regional,
+	}
+}
+
+// moveTo camps on a candidate.
+func (s *slot) moveTo(to selection.Candidate, lost bool) {
+	from := s.camping.selected
+	s.camping.selected = nas.PLMN{}
+	s.camping.starting = s.camping.starting && to.Cell == nil
+	if to.Suitable() {
+		s.camping.selected = to.PLMN
+		s.enableModesOutside(to.PLMN)
+		s.followChoice(to)
+	}
+	if s.camping.selected != from {
+		s.hastenFirstSearch()
+	}
+	s.MoveTo(to.Cell, to.PLMN, to.Reason.Service(), lost)
+}
+
+// noteDisabledModes remembers where a machine has disabled E-UTRA or N1 mode.
+func (s *slot) noteDisabledModes() {
+	for id := range s.Systems {
+		if in := &s.camping.disabledIn[id]; !s.Systems[id].Disabled {
+			*in = nas.PLMN{}
+		} else if in.IsZero() {
+			*in = s.PLMN()
+		}
+	}
+}
+
+// enableModesOutside enables a mode again when another PLMN is selected
+// (TS 24.301 4.5, TS 24.501 4.9.2).
+func (s *slot) enableModesOutside(plmn nas.PLMN) {
+	for id, in := range s.camping.disabledIn {
+		if !in.IsZero() && (!s.Equivalent(in, plmn) || s.camping.user.stage == choiceMade) {
+			s.Systems[id].SetDisabled(false)
+			s.camping.disabledIn[id] = nas.PLMN{}
+		}
+	}
+}
+
+// explain records why each cell on the air is refused and why the best one is
+// taken, unless neither the cells nor the result have changed.
+func (s *slot) explain(cells []radio.Cell, best selection.Candidate) {
+	moved := !s.isCampedOn(best) || s.camping.starting
+	if len(cells) > 0 && (moved || s.camping.explained != &cells[0]) {
+		s.camping.explained = &cells[0]
+		s.explainRefusals(cells)
+	}
+	if moved && best.Reason.Service() != selection.LimitedService {
+		s.Decide(mm.Clause(best.Reason.Clause()), best.Reason.String())
+	} else if moved {
+		s.Decide("TS 23.122 3.5", "no cell offers normal service: camp for limited service")
+	}
+}
+
+func (s *slot) isCampedOn(x selection.Candidate) bool {
+	if x.Cell == nil || s.Camp.Cell == nil {
+		return x.Cell == s.Camp.Cell
+	}
+	return x.Cell.Name == s.Camp.Cell.Name && x.PLMN == s.PLMN() && x.Reason.Service() == s.Camp.Service
+}
+
+func (s *slot) explainRefusals(cells []radio.Cell) {
+	c := s.selectionContext(cells)
+	for i := range cells {
+		cell := &cells[i]
+		for _, plmn := range cell.PLMNs {
+			if why := selection.Judge(&c, cell, plmn).Reason; cell.Level != radio.Off && why.Service() != selection.NormalService {
+				s.Decidef(mm.Clause(why.Clause()), "refuse cell %s of %s: %s", cell.Name, plmn, why)
+			}
+		}
+	}
+}
+
+// handOver moves the connected UE. The network has chosen the cell, so what
+// bars it to idle UEs does not count, and neither does the user's choice.
+func (s *slot) handOver(cells []radio.Cell, target *radio.Cell, lost bool) {
+	open := *target
+	open.Barred, open.Reserved = false, radio.NotReserved
+	c := s.selectionContext(cells)
+	c.Cells, c.BarredCell, c.Manual.Present = []radio.Cell{open}, "", s.camping.user.stage != noChoice
+	to := selection.Choose(&c)
+	to.Cell = target
+	s.moveTo(to, lost)
+	s.Search |= mm.Reselect
+}
+
+// candidates ranks the cells that are on the air.
+func (s *slot) candidates(cells []radio.Cell) []selection.Candidate {
+	c := s.selectionContext(cells)
+	return slices.DeleteFunc(selection.Candidates(&c), func(x selection.Candidate) bool { return x.Cell.Level == radio.Off })
+}

@@ -53,7 +53,7 @@ func formOf(t reflect.Type) form {
 func bareFormOf(t reflect.Type) form {
 	zero := reflect.Zero(t)
 	switch kind := t.Kind(); {
-	case reflect.PointerTo(t).Implements(reflect.TypeFor[encoding.TextUnmarshaler]()):
+	case hasText(t):
 		return form{parse: parseText, format: formatText}
 	case t == reflect.TypeFor[time.Duration]():
 		return form{kind: Duration, parse: parseDuration, format: formatDuration}
@@ -68,11 +68,19 @@ func bareFormOf(t reflect.Type) form {
 	case kind == reflect.Slice:
 		item := formOf(t.Elem())
 		return form{kind: List, item: &item, parse: item.parseList, format: item.formatList}
-	case kind == reflect.Struct && strings.HasPrefix(t.Name(), "Opt["):
+	case isOpt(t):
 		item := formOf(t.Field(optValue).Type)
 		return form{kind: item.kind, optional: true, item: &item, parse: item.parseOpt, format: item.formatOpt}
 	}
 	panic(fmt.Sprintf("kv: %s has no text form", t))
+}
+
+func hasText(t reflect.Type) bool {
+	return reflect.PointerTo(t).Implements(reflect.TypeFor[encoding.TextUnmarshaler]())
+}
+
+func isOpt(t reflect.Type) bool {
+	return t.Kind() == reflect.Struct && strings.HasPrefix(t.Name(), "Opt[")
 }
 
 // choices finds the names of a small coded type by trying each of its values.

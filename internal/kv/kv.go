@@ -1,6 +1,7 @@
 // Package kv binds KEY=VALUE words to the fields of a struct, by their key
-// tags. The tag `key:",inline"` flattens a nested struct, and a field without
-// a tag is not a key.
+// tags. The tag `key:",inline"` flattens a nested struct, also one within a
+// nas.Opt. With any other tag, a nested struct's keys follow that and a dot. A
+// field without a tag is not a key.
 //
 // Functions that take a struct as an empty interface want a pointer to it.
 package kv
@@ -25,6 +26,8 @@ type Schema struct {
 type Field struct {
 	Key   string
 	index []int
+	// guard is the index of Present in the nas.Opt that holds the field, if any.
+	guard []int
 	form  form
 }
 
@@ -47,23 +50,34 @@ func schemaOf(t reflect.Type) *Schema {
 		return s.(*Schema)
 	}
 	s := &Schema{byKey: map[string]*Field{}}
-	s.add(t, nil)
+	s.add(t, Field{})
 	schemas.Store(t, s)
 	return s
 }
 
-func (s *Schema) add(t reflect.Type, path []int) {
+// add adds the keys of a struct. The key, index and guard of outer lead to it.
+func (s *Schema) add(t reflect.Type, outer Field) {
 	for f := range t.Fields() {
-		index := slices.Concat(path, f.Index)
-		switch key := f.Tag.Get("key"); {
-		case key == ",inline":
-			s.add(f.Type, index)
-		case s.Find(key) != nil:
-			panic(fmt.Sprintf("kv: %s repeats the key %q", t, key))
-		case key != "":
-			field := &Field{Key: key, index: index, form: formOf(f.Type)}
-			s.Fields = append(s.Fields, field)
-			s.byKey[strings.ToLower(key)] = field
+		tag := f.Tag.Get("key")
+		field := Field{Key: outer.Key + tag, index: slices.Concat(outer.index, f.Index), guard: outer.guard}
+		switch {
+		case tag == "":
+		case tag == ",inline" && isOpt(f.Type):
+			s.add(f.Type.Field(optValue).Type, Field{
+				Key: outer.Key, index: append(slices.Clip(field.index), optValue), guard: append(field.index, optPresent),
+			})
+		case tag == ",inline":
+			field.Key = outer.Key
+			s.add(f.Type, field)
+		case f.Type.Kind() == reflect.Struct && !isOpt(f.Type) && !hasText(f.Type):
+			field.Key += "."
+			s.add(f.Type, field)
+		case s.Find(field.Key) != nil:
+			panic(fmt.Sprintf("kv: %s repeats the key %q", t, field.Key))
+		default:
+			field.form = formOf(f.Type)
+			s.Fields = append(s.Fields, &field)
+			s.byKey[strings.ToLower(field.Key)] = &field
 		}
 	}
 }
@@ -121,14 +135,27 @@ func (f *Field) Set(ptr any, text string) error {
 	if err := f.form.parse(f.in(ptr), text); err != nil {
 		return fmt.Errorf("%s: %w", f.Key, err)
 	}
+	if f.guard != nil {
+		reflect.ValueOf(ptr).Elem().FieldByIndex(f.guard).SetBool(true)
+	}
 	return nil
 }
 
 // Get returns the text of the field of a struct, or of a pointer to one.
-func (f *Field) Get(v any) string { return f.form.format(f.in(v)) }
+func (f *Field) Get(v any) string {
+	if f.guard != nil && f.IsZero(v) {
+		return absent
+	}
+	return f.form.format(f.in(v))
+}
 
-// IsZero reports whether the field is zero or an empty list.
-func (f *Field) IsZero(v any) bool { return isZero(f.in(v)) }
+// IsZero reports whether the field is zero, absent or an empty list.
+func (f *Field) IsZero(v any) bool {
+	if f.guard != nil {
+		return !reflect.Indirect(reflect.ValueOf(v)).FieldByIndex(f.guard).Bool()
+	}
+	return isZero(f.in(v))
+}
 
 // Kind tells what sort of value the field takes.
 func (f *Field) Kind() Kind { return f.form.kind }

@@ -76,3 +76,16 @@ func TestChoices(t *testing.T) {
 	assert.Equal(t, []string{"eutra", "nr"}, For[sample]().Find("rat").Choices())
 	assert.Empty(t, For[sample]().Find("count").Choices())
 }
+
+func TestNestedKeys(t *testing.T) {
+	type nested struct {
+		EPS      timers                  `key:"eps"`
+		Occasion nas.Opt[radio.Occasion] `key:",inline"`
+	}
+	var n nested
+	assert.Equal(t, []string{"eps.wait", "paging-frame", "paging-subframe"}, Of(n).Keys())
+	assert.Equal(t, "absent", Of(n).Find("paging-frame").Get(n))
+
+	require.NoError(t, Set(&n, "paging-frame", "0"))
+	assert.Equal(t, []Pair{{"paging-frame", "0"}, {"paging-subframe", "0"}}, Pairs(n))
+}

@@ -3,6 +3,8 @@ package nas
 import (
 	"fmt"
 	"strings"
+
+	"github.com/uesim/uesim/internal/codec/lex"
 )
 
 // APN is an access point name or a DNN: labels separated by dots (TS 23.003 9.1, 9A).
@@ -14,25 +16,25 @@ const (
 )
 
 // String returns the name.
-func (a APN) String() string { return orNone(string(a)) }
+func (a APN) String() string { return lex.OrNone(string(a)) }
 
 // MarshalText implements [encoding.TextMarshaler].
 func (a APN) MarshalText() ([]byte, error) { return []byte(a.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (a *APN) UnmarshalText(text []byte) error { return setParsed(a, text, parseAPN) }
+func (a *APN) UnmarshalText(text []byte) error { return lex.SetParsed(a, text, parseAPN) }
 
 func parseAPN(s string) (APN, error) {
-	if !APN(s).valid() {
+	if !APN(s).Valid() {
 		return "", fmt.Errorf("%q is not an APN or DNN: want at most %d letters, digits and hyphens, in labels of 1 to %d with dots between",
 			s, maxAPNLength, maxLabelLength)
 	}
 	return APN(s), nil
 }
 
-// valid is wider than TS 23.003 9.1 in that it allows "_" and the wildcard,
-// which real networks use.
-func (a APN) valid() bool {
+// Valid reports whether the name can be coded. It is wider than TS 23.003 9.1
+// in that it allows "_" and the wildcard, which real networks use.
+func (a APN) Valid() bool {
 	for label := range strings.SplitSeq(string(a), ".") {
 		if label == "" || len(label) > maxLabelLength || strings.ContainsFunc(label, notInLabel) {
 			return false

@@ -2,20 +2,21 @@ package nas
 
 import (
 	"slices"
-	"strconv"
+
+	"github.com/uesim/uesim/internal/codec/lex"
 )
 
 // TAC is a tracking area code: 16 bits in EPS, 24 bits in 5GS (TS 23.003 19.4.2.3).
 type TAC uint32
 
 // String returns the code in decimal.
-func (c TAC) String() string { return strconv.FormatUint(uint64(c), 10) }
+func (c TAC) String() string { return lex.Decimal(c) }
 
 // MarshalText implements [encoding.TextMarshaler].
 func (c TAC) MarshalText() ([]byte, error) { return []byte(c.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (c *TAC) UnmarshalText(text []byte) error { return setNumber(c, "a TAC", string(text), 24) }
+func (c *TAC) UnmarshalText(text []byte) error { return lex.SetNumber(c, "a TAC", string(text), 24) }
 
 // TAI is a tracking area identity (TS 23.003 19.4.2.3).
 type TAI struct {
@@ -29,7 +30,7 @@ func (t TAI) IsZero() bool { return t == TAI{} }
 // String returns the form "001-01:7".
 func (t TAI) String() string {
 	if t.IsZero() {
-		return none
+		return lex.None
 	}
 	return t.PLMN.String() + ":" + t.TAC.String()
 }
@@ -38,7 +39,7 @@ func (t TAI) String() string {
 func (t TAI) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (t *TAI) UnmarshalText(text []byte) error { return setParsed(t, text, parseTAI) }
+func (t *TAI) UnmarshalText(text []byte) error { return lex.SetParsed(t, text, parseTAI) }
 
 func parseTAI(s string) (TAI, error) {
 	plmn, n, err := parseInPLMN(s, "a TAI", "PLMN:TAC, as in 001-01:7", 24)
@@ -56,13 +57,13 @@ type TAIList []TAI
 func (l TAIList) Contains(t TAI) bool { return slices.Contains(l, t) }
 
 // String returns the form "001-01:1,001-01:2".
-func (l TAIList) String() string { return formatList(l, ",") }
+func (l TAIList) String() string { return lex.Join(l, ",", TAI.String) }
 
 // MarshalText implements [encoding.TextMarshaler].
 func (l TAIList) MarshalText() ([]byte, error) { return []byte(l.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (l *TAIList) UnmarshalText(text []byte) error { return setList(l, string(text), ",") }
+func (l *TAIList) UnmarshalText(text []byte) error { return lex.SetList(l, string(text), ",") }
 
 // LAI is a location area identification (TS 23.003 4.1).
 type LAI struct {
@@ -80,7 +81,7 @@ func (l LAI) String() string { return TAI{l.PLMN, TAC(l.LAC)}.String() }
 func (l LAI) MarshalText() ([]byte, error) { return []byte(l.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (l *LAI) UnmarshalText(text []byte) error { return setParsed(l, text, parseLAI) }
+func (l *LAI) UnmarshalText(text []byte) error { return lex.SetParsed(l, text, parseLAI) }
 
 func parseLAI(s string) (LAI, error) {
 	plmn, n, err := parseInPLMN(s, "a LAI", "PLMN:LAC, as in 001-01:7", 16)
@@ -88,4 +89,18 @@ func parseLAI(s string) (LAI, error) {
 		return LAI{}, err
 	}
 	return LAI{plmn, uint16(n[0])}, nil
+}
+
+// ServiceAreaList is the allowed or the non-allowed area of a UE in 5GS
+// (TS 24.501 9.11.3.49).
+type ServiceAreaList struct {
+	NotAllowed bool // TAIs is the non-allowed area
+	TAIs       TAIList
+	WholePLMNs PLMNList // PLMNs whose tracking areas are all allowed
+}
+
+// Allows reports whether a tracking area of the registered or an equivalent
+// PLMN is in the allowed area (TS 24.501 5.3.5.2). The zero value allows all.
+func (l ServiceAreaList) Allows(t TAI) bool {
+	return len(l.TAIs) == 0 || len(l.WholePLMNs) > 0 || l.TAIs.Contains(t) != l.NotAllowed
 }

@@ -2,21 +2,24 @@ package nas
 
 import (
 	"slices"
-	"strconv"
 	"strings"
+
+	"github.com/uesim/uesim/internal/codec/lex"
 )
 
 // CAGID identifies a closed access group within a PLMN (TS 23.003 12.7).
 type CAGID uint32
 
 // String returns the identifier in decimal.
-func (c CAGID) String() string { return strconv.FormatUint(uint64(c), 10) }
+func (c CAGID) String() string { return lex.Decimal(c) }
 
 // MarshalText implements [encoding.TextMarshaler].
 func (c CAGID) MarshalText() ([]byte, error) { return []byte(c.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (c *CAGID) UnmarshalText(text []byte) error { return setNumber(c, "a CAG ID", string(text), 32) }
+func (c *CAGID) UnmarshalText(text []byte) error {
+	return lex.SetNumber(c, "a CAG ID", string(text), 32)
+}
 
 // CAGEntry is what a CAG information list says about one PLMN (TS 23.122 3.8).
 type CAGEntry struct {
@@ -31,7 +34,7 @@ func (e CAGEntry) Allows(id CAGID) bool { return slices.Contains(e.Allowed, id) 
 // String returns the form "002-11:1+2", with ":only" appended for CAG-only
 // access. An empty allowed CAG list is "none".
 func (e CAGEntry) String() string {
-	s := e.PLMN.String() + ":" + formatList(e.Allowed, "+")
+	s := e.PLMN.String() + ":" + lex.Join(e.Allowed, "+", CAGID.String)
 	if e.Only {
 		s += ":only"
 	}
@@ -42,13 +45,13 @@ func (e CAGEntry) String() string {
 func (e CAGEntry) MarshalText() ([]byte, error) { return []byte(e.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (e *CAGEntry) UnmarshalText(text []byte) error { return setParsed(e, text, parseCAGEntry) }
+func (e *CAGEntry) UnmarshalText(text []byte) error { return lex.SetParsed(e, text, parseCAGEntry) }
 
 func parseCAGEntry(s string) (e CAGEntry, err error) {
 	s, e.Only = strings.CutSuffix(strings.ToLower(s), ":only")
 	plmn, ids, _ := strings.Cut(s, ":")
 	if e.PLMN, err = ParsePLMN(plmn); err == nil && ids != "" {
-		err = setList(&e.Allowed, ids, "+")
+		err = lex.SetList(&e.Allowed, ids, "+")
 	}
 	return e, err
 }
@@ -67,10 +70,10 @@ func (l CAGList) Entry(p PLMN) (CAGEntry, bool) {
 }
 
 // String returns the entries, separated by commas.
-func (l CAGList) String() string { return formatList(l, ",") }
+func (l CAGList) String() string { return lex.Join(l, ",", CAGEntry.String) }
 
 // MarshalText implements [encoding.TextMarshaler].
 func (l CAGList) MarshalText() ([]byte, error) { return []byte(l.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (l *CAGList) UnmarshalText(text []byte) error { return setList(l, string(text), ",") }
+func (l *CAGList) UnmarshalText(text []byte) error { return lex.SetList(l, string(text), ",") }

@@ -1,6 +1,10 @@
 package nas
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/uesim/uesim/internal/codec/lex"
+)
 
 // TMSI is a TMSI, M-TMSI or 5G-TMSI (TS 23.003 2.4, 2.8, 2.10).
 type TMSI uint32
@@ -12,7 +16,7 @@ func (t TMSI) String() string { return fmt.Sprintf("0x%08x", uint32(t)) }
 func (t TMSI) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (t *TMSI) UnmarshalText(text []byte) error { return setNumber(t, "a TMSI", string(text), 32) }
+func (t *TMSI) UnmarshalText(text []byte) error { return lex.SetNumber(t, "a TMSI", string(text), 32) }
 
 // GUTI is the temporary identity of a UE in EPS (TS 23.003 2.8).
 type GUTI struct {
@@ -39,7 +43,7 @@ func (g GUTI) To5G() GUTI5G {
 // String returns the form "001-01:32769:1:0xc0000001".
 func (g GUTI) String() string {
 	if g.IsZero() {
-		return none
+		return lex.None
 	}
 	return fmt.Sprintf("%v:%d:%d:%v", g.PLMN, g.MMEGroupID, g.MMECode, g.MTMSI)
 }
@@ -48,7 +52,7 @@ func (g GUTI) String() string {
 func (g GUTI) MarshalText() ([]byte, error) { return []byte(g.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (g *GUTI) UnmarshalText(text []byte) error { return setParsed(g, text, parseGUTI) }
+func (g *GUTI) UnmarshalText(text []byte) error { return lex.SetParsed(g, text, parseGUTI) }
 
 func parseGUTI(s string) (GUTI, error) {
 	plmn, n, err := parseInPLMN(s, "a GUTI", "PLMN:GROUP:CODE:M-TMSI, as in 001-01:32769:1:0xc0000001", 16, 8, 32)
@@ -83,7 +87,7 @@ func (g GUTI5G) ToEPS() GUTI {
 // String returns the form "001-01:1:1:1:0xc0000001".
 func (g GUTI5G) String() string {
 	if g.IsZero() {
-		return none
+		return lex.None
 	}
 	return fmt.Sprintf("%v:%d:%d:%d:%v", g.PLMN, g.AMFRegionID, g.AMFSetID, g.AMFPointer, g.TMSI)
 }
@@ -92,7 +96,7 @@ func (g GUTI5G) String() string {
 func (g GUTI5G) MarshalText() ([]byte, error) { return []byte(g.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (g *GUTI5G) UnmarshalText(text []byte) error { return setParsed(g, text, parseGUTI5G) }
+func (g *GUTI5G) UnmarshalText(text []byte) error { return lex.SetParsed(g, text, parseGUTI5G) }
 
 func parseGUTI5G(s string) (GUTI5G, error) {
 	plmn, n, err := parseInPLMN(s, "a 5G-GUTI", "PLMN:REGION:SET:POINTER:5G-TMSI, as in 001-01:1:1:1:0xc0000001", 8, 10, 6, 32)

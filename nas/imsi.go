@@ -1,6 +1,10 @@
 package nas
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/uesim/uesim/internal/codec/lex"
+)
 
 // digits is a string of up to 16 decimal digits: its value, shifted left by
 // eight bits, and its length.
@@ -11,11 +15,11 @@ const maxDigits = 16
 func newDigits(value uint64, n int) digits { return digits(value<<8 | uint64(n)) }
 
 func parseDigits(what, s string, shortest, longest int) (digits, error) {
-	if len(s) < shortest || len(s) > longest || !isDigits(s) {
+	if len(s) < shortest || len(s) > longest || !lex.IsDigits(s) {
 		if shortest == longest {
-			return 0, fmt.Errorf("%q is not %s: want %d digits", s, what, longest)
+			return 0, lex.Bad(s, what, fmt.Sprintf("%d digits", longest))
 		}
-		return 0, fmt.Errorf("%q is not %s: want %d to %d digits", s, what, shortest, longest)
+		return 0, lex.Bad(s, what, fmt.Sprintf("%d to %d digits", shortest, longest))
 	}
 	var value uint64
 	for i := range len(s) {
@@ -37,7 +41,7 @@ func (d digits) append(b []byte) []byte {
 
 func (d digits) String() string {
 	if d == 0 {
-		return none
+		return lex.None
 	}
 	return string(d.append(make([]byte, 0, maxDigits)))
 }
@@ -99,7 +103,7 @@ func (i IMSI) String() string { return i.d.String() }
 func (i IMSI) MarshalText() ([]byte, error) { return []byte(i.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (i *IMSI) UnmarshalText(text []byte) error { return setParsed(i, text, ParseIMSI) }
+func (i *IMSI) UnmarshalText(text []byte) error { return lex.SetParsed(i, text, ParseIMSI) }
 
 // IMEI is an international mobile equipment identity (TS 23.003 6.2.1).
 type IMEI struct{ d digits }
@@ -116,6 +120,9 @@ func MustIMEI(s string) IMEI { return must(ParseIMEI(s)) }
 // IsZero reports whether i is no IMEI.
 func (i IMEI) IsZero() bool { return i.d == 0 }
 
+// AppendDigits appends the digits as ASCII characters.
+func (i IMEI) AppendDigits(b []byte) []byte { return i.d.append(b) }
+
 // String returns the digits.
 func (i IMEI) String() string { return i.d.String() }
 
@@ -123,7 +130,7 @@ func (i IMEI) String() string { return i.d.String() }
 func (i IMEI) MarshalText() ([]byte, error) { return []byte(i.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (i *IMEI) UnmarshalText(text []byte) error { return setParsed(i, text, ParseIMEI) }
+func (i *IMEI) UnmarshalText(text []byte) error { return lex.SetParsed(i, text, ParseIMEI) }
 
 // IMEISV is an equipment identity with its software version (TS 23.003 6.2.2).
 type IMEISV struct{ d digits }
@@ -140,6 +147,9 @@ func MustIMEISV(s string) IMEISV { return must(ParseIMEISV(s)) }
 // IsZero reports whether i is no IMEISV.
 func (i IMEISV) IsZero() bool { return i.d == 0 }
 
+// AppendDigits appends the digits as ASCII characters.
+func (i IMEISV) AppendDigits(b []byte) []byte { return i.d.append(b) }
+
 // String returns the digits.
 func (i IMEISV) String() string { return i.d.String() }
 
@@ -147,7 +157,7 @@ func (i IMEISV) String() string { return i.d.String() }
 func (i IMEISV) MarshalText() ([]byte, error) { return []byte(i.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (i *IMEISV) UnmarshalText(text []byte) error { return setParsed(i, text, ParseIMEISV) }
+func (i *IMEISV) UnmarshalText(text []byte) error { return lex.SetParsed(i, text, ParseIMEISV) }
 
 // IMEI returns the IMEI of the same equipment, with the spare digit 0 that the
 // UE sends in place of the check digit (TS 23.003 6.2.1).

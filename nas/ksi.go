@@ -1,9 +1,10 @@
 package nas
 
 import (
-	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/uesim/uesim/internal/codec/lex"
 )
 
 // KSI is a NAS key set identifier, eKSI or ngKSI (TS 24.301 9.9.3.21,
@@ -52,19 +53,19 @@ func (k KSI) String() string {
 func (k KSI) MarshalText() ([]byte, error) { return []byte(k.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (k *KSI) UnmarshalText(text []byte) error { return setParsed(k, text, parseKSI) }
+func (k *KSI) UnmarshalText(text []byte) error { return lex.SetParsed(k, text, parseKSI) }
 
 func parseKSI(s string) (KSI, error) {
 	value, kind, hasKind := strings.Cut(strings.ToLower(s), ":")
 	if value == "no-key" {
 		value = "7"
 	}
-	n, err := parseNumber("", value, 3)
+	n, err := lex.Number("", value, 3)
 	switch {
 	case err == nil && kind == "mapped":
 		return MappedKSI(uint8(n)), nil
 	case err == nil && (kind == "native" || !hasKind):
 		return NativeKSI(uint8(n)), nil
 	}
-	return NoKey, fmt.Errorf("%q is not a key set identifier: want 0 to 6, with :mapped for a mapped context, or no-key", s)
+	return NoKey, lex.Bad(s, "a key set identifier", "0 to 6, with :mapped for a mapped context, or no-key")
 }

@@ -7,6 +7,8 @@
 // parsed, as the scenario language writes them.
 package nas
 
+//go:generate go run ../internal/codec/gen ..
+
 import (
 	"fmt"
 	"strings"
@@ -108,4 +110,11 @@ func (o Opt[T]) Or(fallback T) T {
 		return o.Value
 	}
 	return fallback
+}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
 }

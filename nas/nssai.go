@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/uesim/uesim/internal/codec/lex"
 )
 
 // SNSSAI identifies a network slice (TS 24.501 9.11.2.8). The mapped values
@@ -37,7 +39,7 @@ func formatSlice(sst uint8, sd Opt[uint32]) string {
 func (s SNSSAI) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (s *SNSSAI) UnmarshalText(text []byte) error { return setParsed(s, text, parseSNSSAI) }
+func (s *SNSSAI) UnmarshalText(text []byte) error { return lex.SetParsed(s, text, parseSNSSAI) }
 
 func parseSNSSAI(text string) (s SNSSAI, err error) {
 	own, mapped, hasMapped := strings.Cut(text, ":")
@@ -50,12 +52,12 @@ func parseSNSSAI(text string) (s SNSSAI, err error) {
 
 func parseSlice(s string) (sst uint8, sd Opt[uint32], err error) {
 	first, second, hasSD := strings.Cut(s, "-")
-	if err = setNumber(&sst, "", first, 8); err == nil && hasSD {
+	if err = lex.SetNumber(&sst, "", first, 8); err == nil && hasSD {
 		sd.Present = true
-		err = setNumber(&sd.Value, "", "0x"+second, 24)
+		err = lex.SetNumber(&sd.Value, "", "0x"+second, 24)
 	}
 	if err != nil {
-		err = fmt.Errorf("%q is not an S-NSSAI: want SST or SST-SD with the SD in hexadecimal, as in 1-0000a1", s)
+		err = lex.Bad(s, "an S-NSSAI", "SST or SST-SD with the SD in hexadecimal, as in 1-0000a1")
 	}
 	return sst, sd, err
 }
@@ -67,10 +69,10 @@ type NSSAI []SNSSAI
 func (n NSSAI) Contains(s SNSSAI) bool { return slices.Contains(n, s) }
 
 // String returns the slices, separated by commas.
-func (n NSSAI) String() string { return formatList(n, ",") }
+func (n NSSAI) String() string { return lex.Join(n, ",", SNSSAI.String) }
 
 // MarshalText implements [encoding.TextMarshaler].
 func (n NSSAI) MarshalText() ([]byte, error) { return []byte(n.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (n *NSSAI) UnmarshalText(text []byte) error { return setList(n, string(text), ",") }
+func (n *NSSAI) UnmarshalText(text []byte) error { return lex.SetList(n, string(text), ",") }

@@ -1,9 +1,10 @@
 package nas
 
 import (
-	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/uesim/uesim/internal/codec/lex"
 )
 
 // PLMN is a PLMN identity (TS 23.003 2.2). An MNC of two digits differs from
@@ -22,8 +23,8 @@ func ParsePLMN(s string) (PLMN, error) {
 	if len(s) > 3 && (s[3] == '-' || s[3] == '/') {
 		d = s[:3] + s[4:]
 	}
-	if len(d) < 5 || len(d) > 6 || !isDigits(d) {
-		return PLMN{}, fmt.Errorf("%q is not a PLMN: want MCC-MNC with 3 and 2 or 3 digits, as in 001-01", s)
+	if len(d) < 5 || len(d) > 6 || !lex.IsDigits(d) {
+		return PLMN{}, lex.Bad(s, "a PLMN", "MCC-MNC with 3 and 2 or 3 digits, as in 001-01")
 	}
 	return plmnOf([]byte(d)), nil
 }
@@ -100,7 +101,7 @@ func (p PLMN) country() int {
 // String returns the form "001-01".
 func (p PLMN) String() string {
 	if p.IsZero() {
-		return none
+		return lex.None
 	}
 	return string(p.AppendMNC(append(p.AppendMCC(make([]byte, 0, 7)), '-')))
 }
@@ -109,7 +110,7 @@ func (p PLMN) String() string {
 func (p PLMN) MarshalText() ([]byte, error) { return []byte(p.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (p *PLMN) UnmarshalText(text []byte) error { return setParsed(p, text, ParsePLMN) }
+func (p *PLMN) UnmarshalText(text []byte) error { return lex.SetParsed(p, text, ParsePLMN) }
 
 // PLMNList is a list of PLMNs (TS 24.008 10.5.1.13).
 type PLMNList []PLMN
@@ -118,25 +119,25 @@ type PLMNList []PLMN
 func (l PLMNList) Contains(p PLMN) bool { return slices.Contains(l, p) }
 
 // String returns the form "001-01,002-11".
-func (l PLMNList) String() string { return formatList(l, ",") }
+func (l PLMNList) String() string { return lex.Join(l, ",", PLMN.String) }
 
 // MarshalText implements [encoding.TextMarshaler].
 func (l PLMNList) MarshalText() ([]byte, error) { return []byte(l.String()), nil }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (l *PLMNList) UnmarshalText(text []byte) error { return setList(l, string(text), ",") }
+func (l *PLMNList) UnmarshalText(text []byte) error { return lex.SetList(l, string(text), ",") }
 
 // parseInPLMN reads a PLMN followed by numbers of the given widths, all
 // separated by colons.
 func parseInPLMN(s, what, form string, bits ...int) (PLMN, []uint64, error) {
 	items := strings.Split(s, ":")
 	if len(items) != 1+len(bits) {
-		return PLMN{}, nil, fmt.Errorf("%q is not %s: want %s", s, what, form)
+		return PLMN{}, nil, lex.Bad(s, what, form)
 	}
 	plmn, err := ParsePLMN(items[0])
 	numbers := make([]uint64, len(bits))
 	for i := 0; i < len(bits) && err == nil; i++ {
-		numbers[i], err = parseNumber("a part of "+what, items[1+i], bits[i])
+		numbers[i], err = lex.Number("a part of "+what, items[1+i], bits[i])
 	}
 	return plmn, numbers, err
 }

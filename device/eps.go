@@ -1,6 +1,9 @@
 package device
 
 import (
+	"errors"
+	"fmt"
+	"slices"
 	"time"
 
 	"github.com/uesim/uesim/internal/enum"
@@ -41,6 +44,30 @@ type EPS struct {
 	MSNetworkCapability          []byte `key:"ms-network-capability"`
 	AdditionalSecurityCapability []byte `key:"ue-additional-security-capability"`
 }
+
+// Validate reports settings that are out of range or contradict each other.
+func (s *EPS) Validate() error {
+	switch {
+	case s.T3412.Present && !s.T3324.Present:
+		return errors.New("t3412 needs t3324")
+	case s.T3324.Value < 0 || s.T3412.Value < 0 || s.EDRX < 0:
+		return errors.New("t3324, t3412 and eps-edrx cannot be negative")
+	case !slices.Contains([]int{0, 32, 64, 128, 256}, s.PagingCycle):
+		return fmt.Errorf("eps-paging-cycle is %d, not 32, 64, 128 or 256", s.PagingCycle)
+	case s.APN != "" && !s.APN.Valid():
+		return fmt.Errorf("apn %q is not an access point name", string(s.APN))
+	case len(s.UENetworkCapability) == 1 || len(s.UENetworkCapability) > maxCoreCapability:
+		return fmt.Errorf("ue-network-capability has %d octets, not 2 to %d", len(s.UENetworkCapability), maxCoreCapability)
+	case len(s.MSNetworkCapability) == 1 || len(s.MSNetworkCapability) > maxCoreCapability:
+		return fmt.Errorf("ms-network-capability has %d octets, not 2 to %d", len(s.MSNetworkCapability), maxCoreCapability)
+	case len(s.AdditionalSecurityCapability) != 0 && len(s.AdditionalSecurityCapability) != 4:
+		return fmt.Errorf("ue-additional-security-capability has %d octets, not 4", len(s.AdditionalSecurityCapability))
+	}
+	return nil
+}
+
+// maxCoreCapability is what an MME has to be able to store (TS 23.401 5.11.3).
+const maxCoreCapability = 32
 
 // AttachMode says which services the UE attaches for (TS 24.301 4.3).
 type AttachMode uint8

@@ -64,7 +64,7 @@ func (s *Settings) Validate() error {
 			return fmt.Errorf("manufacturer-ids has two IDs for radio configuration %d", m.Config.OrDefault())
 		}
 	}
-	return s.FiveGS.Validate()
+	return errors.Join(s.EPS.Validate(), s.FiveGS.Validate())
 }
 
 // RadioConfig names one set of radio capabilities.

@@ -31,6 +31,8 @@ var (
 	ErrDamaged = errors.New("damaged store")
 	ErrNewer   = errors.New("store from a newer uesim")
 	ErrLocked  = errors.New("store in use by another UE")
+	// ErrWrite says that a change could not be saved. The directory holds the state before it.
+	ErrWrite = errors.New("the store cannot be written")
 )
 
 var errTooLarge = fmt.Errorf("%w: it is larger than the limit of %d MiB", ErrDamaged, maxFileSize>>20)

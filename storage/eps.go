@@ -13,4 +13,7 @@ type EPS struct {
 }
 
 // EPSEquipment is what the mobile equipment keeps for EMM (TS 24.301 annex C).
-type EPSEquipment struct{}
+type EPSEquipment struct {
+	// WithoutN26 is the network's "interworking without N26 interface" indicator.
+	WithoutN26 bool `key:"without-n26"`
+}

@@ -4,6 +4,7 @@
 package storage
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/uesim/uesim/device"
@@ -89,7 +90,10 @@ func (s *Store) Commit() error {
 	if err != nil {
 		return err
 	}
-	return s.disk.save(data)
+	if err := s.disk.save(data); err != nil {
+		return fmt.Errorf("%w: %w", ErrWrite, err)
+	}
+	return nil
 }
 
 // Close commits and releases the directory. Closing again does nothing, and

@@ -8,9 +8,13 @@ package chart
 import (
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 	"sync"
 
 	"github.com/looplab/fsm"
+
+	"github.com/uesim/uesim/internal/suggest"
 )
 
 // State is an index into a chart's state names.
@@ -43,6 +47,15 @@ func (c *Chart) Name(s State) string {
 		return fmt.Sprintf("state %d", s)
 	}
 	return c.names[s]
+}
+
+// Parse returns the state with a name, in any letter case.
+func (c *Chart) Parse(name string) (State, error) {
+	named := slices.DeleteFunc(slices.Clone(c.names), func(n string) bool { return n == "" })
+	if i := slices.IndexFunc(c.names, func(n string) bool { return n != "" && strings.EqualFold(n, name) }); i >= 0 {
+		return State(i), nil
+	}
+	return 0, suggest.Unknown("state", name, named)
 }
 
 // Names returns the names by state, empty for the states that the chart lacks.

@@ -62,6 +62,11 @@ func (s *System) RegistrationFailed() {
 	clause := s.Cite("TS 24.301 5.5.1.2.6", "TS 24.501 5.5.1.2.7")
 	s.StopGuard()
 	s.Enter(DeregisteredAttempting)
+	if s.Attempt.EmergencyOnly {
+		s.Decide(clause, "tell the upper layers that the emergency request has failed")
+		s.Wishes.Emergency = false
+		return
+	}
 	if s.CountFailure(&s.Attempts, clause) {
 		s.apply(DeleteIdentity|DeleteEquivalents|SetNotUpdated, true)
 		s.Peer().apply(DeleteIdentity|SetNotUpdated, true)
@@ -72,7 +77,9 @@ func (s *System) RegistrationFailed() {
 // UpdateFailed ends a tracking area or registration update in an abnormal case
 // (TS 24.301 5.5.3.2.6, TS 24.501 5.5.1.3.7). The UE stays updated only if the
 // network is not missing anything that the update had to tell it.
-func (s *System) UpdateFailed(networkMisses bool) {
+func (s *System) UpdateFailed() {
+	const news = RadioCapabilityChanged | RadioCapabilityIDChanged | CoreCapabilityChanged
+	networkMisses := s.Attempt.Serves&news != 0
 	clause := s.Cite("TS 24.301 5.5.3.2.6", "TS 24.501 5.5.1.3.7")
 	s.StopGuard()
 	last := s.CountFailure(s.updateCounter(), clause)

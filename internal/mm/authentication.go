@@ -23,8 +23,6 @@ type Answer struct {
 	// AUTS goes with nas.SynchFailure.
 	AUTS   [14]byte
 	Vector security.Vector
-	// Repeated marks a retransmitted challenge, which makes no new context.
-	Repeated bool
 }
 
 // Challenge has the USIM check RAND and AUTN (TS 24.301 5.4.2.3, 5.4.2.6,
@@ -38,7 +36,7 @@ func (s *System) Challenge(rand, autn [16]byte) (Answer, bool) {
 	if last, ok := s.challenge.last.Get(); ok && last.RAND == rand {
 		s.Decide(clause, "the same RAND again: repeat the stored response")
 		s.ChallengePassed()
-		return Answer{Vector: last, Repeated: true}, true
+		return Answer{Vector: last}, true
 	}
 	vector, err := s.Card.Authenticate(rand, autn, &s.Files.SQN)
 	if err == nil {

@@ -71,7 +71,9 @@ func (c *Context) AtHome() bool {
 }
 
 // InRegisteredArea reports whether the serving cell's TAI is in the TAI list.
-func (s *System) InRegisteredArea() bool { return s.TAIList.Contains(s.Camp.TAI) }
+func (s *System) InRegisteredArea() bool {
+	return s.TAIList.Contains(s.Camp.TAI) || !s.WholePLMN.IsZero() && s.WholePLMN == s.PLMN()
+}
 
 // MoveTo makes a cell the serving one, after selection or a handover. lost says
 // that a handover lost the last uplink message.
@@ -87,6 +89,9 @@ func (c *Context) MoveTo(cell *radio.Cell, plmn nas.PLMN, service selection.Serv
 	if cell != nil && cell.RAT.System() != c.Active {
 		c.Current().abandon()
 		c.Active = cell.RAT.System()
+		if c.Registered {
+			c.Current().StopRetrying() // TS 24.301 5.2.3.2.2, TS 24.501 5.2.3.2.3
+		}
 	}
 	e := c.record(Camped)
 	e.TAI, e.Service = c.Camp.TAI, service
@@ -98,7 +103,8 @@ func (c *Context) MoveTo(cell *radio.Cell, plmn nas.PLMN, service selection.Serv
 	if service == NormalService {
 		s.enterArea()
 	}
-	s.Machine().Moved(from, lost)
+	s.Machine().LowerLayers(NewCell)
+	s.interrupted(c.Camp.TAI != from.TAI, lost)
 }
 
 func sameCell(a, b *radio.Cell) bool { return a == b || a != nil && b != nil && a.Name == b.Name }
@@ -119,9 +125,13 @@ func (s *System) enterArea() {
 		s.restartAttempts(tai.PLMN != s.lastArea.PLMN)
 	}
 	s.lastArea = tai
-	if s.Registered && s.InRegisteredArea() {
-		s.Stored().LastTAI = tai
+	if !s.Registered || s.InterSystem() || !s.InRegisteredArea() {
+		return
 	}
+	if s.RadioCapabilityIDIn(s.Files.RPLMN) != s.RadioCapabilityID() {
+		s.Pending |= RadioCapabilityIDChanged // TS 24.301 5.3.20, TS 24.501 4.16
+	}
+	s.Stored().LastTAI, s.Files.RPLMN = tai, tai.PLMN
 }
 
 // BarServingCell treats the cell as barred for 300 s (TS 36.304 5.3.1).

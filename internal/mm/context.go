@@ -27,16 +27,9 @@ type Machine interface {
 	// Expired handles a timer that this machine's system owns. Those that mm
 	// defines have had their common effect already.
 	Expired(t *timer.Timer, instance uint8)
-	// Paged handles a page that named this UE in its occasion, in idle mode.
-	Paged(page radio.Page)
-	// Released handles a connection that the lower layers ended or refused. The
-	// link is down already, except after a radio.TransmissionFailure.
-	Released(release radio.Release)
-	// UserPlaneUp handles the set-up of the radio bearers.
-	UserPlaneUp()
-	// Moved handles a new Camp. If the link is up it was a handover, and lost
-	// says that the last uplink message did not arrive.
-	Moved(from Camp, lost bool)
+	// LowerLayers handles what only this system makes of an Indication, before
+	// the common handling.
+	LowerLayers(Indication)
 	// Reconfigured handles a change of the settings.
 	Reconfigured(old *device.Settings)
 	// PowerOff sends the detach for a switch-off or the removal of the USIM.
@@ -44,6 +37,25 @@ type Machine interface {
 	// Evaluate picks the substate and starts what is due and allowed.
 	Evaluate()
 }
+
+// Indication is an event that package mm handles, but a machine has to know of.
+type Indication uint8
+
+// The indications.
+const (
+	// PagedByIMSI is a page for the packet domain that names the IMSI.
+	PagedByIMSI Indication = iota
+	// BearersUp is the set-up of the user plane.
+	BearersUp
+	// LoadBalanced is a release with the cause "load balancing TAU required".
+	LoadBalanced
+	// NewCell is a new serving cell.
+	NewCell
+	// MessageLost says that Link.Last did not arrive.
+	MessageLost
+	// NonEPSDetached is the end of an IMSI detach.
+	NonEPSDetached
+)
 
 // Device is what the USIMs of one UE share.
 type Device struct {
@@ -101,8 +113,6 @@ type Context struct {
 	RegisteredIn nas.System
 	// EmergencyOnly marks a registration for emergency services.
 	EmergencyOnly bool
-	// WithoutN26 is the network's "interworking without N26 interface" indicator.
-	WithoutN26 bool
 	// NonEPSInvalid marks the USIM as invalid for non-EPS services.
 	NonEPSInvalid bool
 	// Asleep is power saving mode or MICO mode in idle: the UE hears no paging.
@@ -110,7 +120,12 @@ type Context struct {
 	Paging Paging
 
 	Sessions Sessions
+	SM       SessionManagement
 	Wishes   Wishes
+	// Attempt describes the procedure under way, or the last one.
+	Attempt Attempt
+	// NITZ is nil until the network sends its name or time.
+	NITZ *NITZ
 
 	// lastArea is the last tracking area that offered normal service.
 	lastArea nas.TAI
@@ -140,6 +155,13 @@ type System struct {
 	Attempts, UpdateAttempts, ServiceAttempts uint8
 
 	TAIList nas.TAIList
+	// WholePLMN is a registration area of all tracking areas (TS 24.501 5.3.4).
+	WholePLMN nas.PLMN
+	// ActiveTime is how long the idle UE stays reachable before it sleeps. It is
+	// absent unless power saving mode or MICO mode was granted.
+	ActiveTime nas.Opt[time.Duration]
+	// MUSIM holds the multi-USIM features that the network has accepted.
+	MUSIM MUSIMSupport
 	// Periodic is the value of T3412 or T3512; zero is deactivated.
 	Periodic time.Duration
 	// LongRetry is the network's value of T3402 or T3502.
@@ -199,6 +221,8 @@ func (c *Context) Evaluate() {
 	serving := c.Current()
 	serving.dropExhaustedKeys()
 	serving.Machine().Evaluate()
+	c.Wishes.Paged = false // a page is answered at once or not at all
+	serving.doze()
 	if c.Search&Leave != 0 && !InProcedure(serving.state) && !c.Running(serving.timers().release) {
 		serving.AwaitRelease() // selection needs idle mode
 	}
@@ -254,13 +278,16 @@ func (c *Context) Reconfigure(old *device.Settings) {
 	if old.RadioConfig.OrDefault() != c.Settings.RadioConfig.OrDefault() || old.NoVoice != c.Settings.NoVoice {
 		c.triggerBoth(RadioCapabilityChanged)
 	}
-	if old.RACS != c.Settings.RACS || old.MUSIM != c.Settings.MUSIM ||
+	if old.RACS != c.Settings.RACS || old.MUSIM != c.Settings.MUSIM || s1CapabilityDiffers(&old.EPS, &c.Settings.EPS) ||
 		old.Supports(serving.Peer().RAT()) != c.Settings.Supports(serving.Peer().RAT()) {
 		c.triggerBoth(CoreCapabilityChanged)
 	}
 	c.Search |= Reselect
+	c.Asleep = false
 	if !c.Settings.Supports(serving.RAT()) {
 		serving.ReleaseLocally(serving.Cite("TS 24.301 4.5", "TS 24.501 4.9.2"), "the device has given up this technology")
+		serving.StopGuard()
+		serving.Enter(Null)
 	}
 	serving.Machine().Reconfigured(old)
 }

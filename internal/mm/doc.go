@@ -9,5 +9,6 @@
 // Trigger, a Wish, a timer that ran out. After each event the UE calls
 // Context.Evaluate, in which the machine of the serving cell starts whatever is
 // due and allowed. So a procedure that had to wait needs no code of its own to
-// start it later.
+// start it later. What decides that, and how a procedure ends in an abnormal
+// case, is the same in both specifications: see due.go and procedure.go.
 package mm

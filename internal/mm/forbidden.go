@@ -100,5 +100,7 @@ func (s *System) acceptedBy(plmn nas.PLMN) {
 	this := func(p nas.PLMN) bool { return p == plmn }
 	s.Files.ForbiddenPLMNs = without(s.Files.ForbiddenPLMNs, this)
 	s.Forbidden.PLMNs = without(s.Forbidden.PLMNs, this)
+	gprs := &s.Systems[nas.EPS].Forbidden.PLMNs
+	*gprs = without(*gprs, this)
 	s.resetBanCounters(plmn)
 }

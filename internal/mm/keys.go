@@ -43,11 +43,11 @@ func (k *Keys) Authenticated(state security.State) { k.NonCurrent, k.Partial = s
 // Replace makes a context the current one. A mapped context pushes a native one
 // aside; a native one ends all others.
 func (k *Keys) Replace(next security.Context) {
-	switch {
-	case next.KSI.Mapped() && lasting(&k.Current.State):
-		k.NonCurrent, k.Partial = k.Current.State, false
-	case !next.KSI.Mapped() && next.KSI == k.NonCurrent.KSI:
+	if next.KSI == k.NonCurrent.KSI {
 		k.NonCurrent, k.Partial = security.State{}, false
+	}
+	if next.KSI.Mapped() && lasting(&k.Current.State) {
+		k.NonCurrent, k.Partial = k.Current.State, false
 	}
 	k.Current = next
 }

@@ -16,6 +16,10 @@ type Link struct {
 	// UserPlane says that radio bearers are set up.
 	UserPlane bool
 	Cause     radio.EstablishmentCause
+	// Unserved says that the service request which opened it was aborted.
+	Unserved bool
+	// Last is the last message sent.
+	Last nas.Message
 }
 
 // Connect opens a connection unless there is one. Set-up takes no time: a
@@ -31,6 +35,7 @@ func (s *System) Connect(a Access, anonymous bool) {
 	}
 	s.Link = Link{Up: true, Cause: setup.Cause}
 	s.Asleep = false
+	s.Stop(T3324)
 	s.record(Connected).Detail = setup
 	s.Stop(s.Systems[s.RegisteredIn].timers().periodic)
 }
@@ -68,19 +73,24 @@ func (s *System) STMSI() (radio.STMSI, bool) {
 // with N26 (TS 24.301 5.5.1.2.2, 5.5.3.2.2, TS 24.501 5.5.1.2.2, 5.5.1.3.2).
 func (s *System) UsesMappedGUTI() bool {
 	_, valid := s.Peer().STMSI()
-	return valid && s.RegisteredIn != s.ID && (s.Registered || !s.WithoutN26)
+	return valid && s.RegisteredIn != s.ID && (s.Registered || !s.Equipment.EPS.WithoutN26)
 }
 
 // Release handles the lower layers' end or refusal of the connection.
 func (c *Context) Release(r radio.Release) {
 	s := c.Current()
-	if r.Cause != radio.TransmissionFailure {
-		s.enterIdle()
+	if r.Cause == radio.TransmissionFailure {
+		s.interrupted(false, true)
+		return
 	}
+	s.enterIdle()
 	if r.WaitTime > 0 || r.Cause == radio.Rejected {
 		c.Start(T302, max(r.WaitTime, time.Second))
 	}
-	s.Machine().Released(r)
+	if r.Cause == radio.LoadBalancing {
+		s.Machine().LowerLayers(LoadBalanced)
+	}
+	s.connectionEnded(r)
 }
 
 // LoseConnection handles a radio link failure that the UE itself detects.
@@ -105,9 +115,6 @@ func (s *System) enterIdle() {
 	s.ForgetChallenge()
 	s.resumeAfterChallenge()
 	s.Keys.Current.Compact()
-	for i := range s.Sessions {
-		s.Sessions[i].UserPlane = false
-	}
 	if home := &s.Systems[s.RegisteredIn]; s.Registered && home.Periodic > 0 {
 		s.Start(home.timers().periodic, home.Periodic)
 	}
@@ -121,5 +128,6 @@ func (c *Context) UserPlaneUp() {
 	if s.state == RegisteredNormal && c.Search&Leave == 0 {
 		c.Stop(s.timers().release)
 	}
-	s.Machine().UserPlaneUp()
+	c.Wishes.Data = false
+	s.Machine().LowerLayers(BearersUp)
 }

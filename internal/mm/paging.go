@@ -60,7 +60,15 @@ func (c *Context) Page(p radio.Page) {
 		c.Decidef(clause, "miss the page: the UE listens in frame %d, subframe %d", own.Frame, own.Subframe)
 	case !c.InEmergency() && c.Paging.EDRX.Wait(s.RAT(), stmsi, c.Epoch.Add(c.Now)) > 0:
 		c.Decide(s.Cite("TS 36.304 7.3", "TS 38.304 7.4"), "miss the page: it is outside the paging time window")
+	case p.CS:
+		c.Decide("TS 24.301 5.6.2.3.1", "ignore the page: the UE has no CS fallback")
+	case !p.STMSI.Present:
+		c.Stop(T3346)
+		s.Machine().LowerLayers(PagedByIMSI)
+	case c.Registered && !InProcedure(s.state):
+		c.Stop(T3346)
+		c.Wishes.Paged = true
 	default:
-		s.Machine().Paged(p)
+		c.Decide(s.Cite("TS 24.301 5.6.2.2.1", "TS 24.501 5.6.2.2.1"), "ignore the page: the UE is not registered, or in a procedure")
 	}
 }

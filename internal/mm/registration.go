@@ -21,6 +21,10 @@ const (
 	// radio configuration.
 	RadioCapabilityIDChanged
 	CoreCapabilityChanged
+	// ParametersChanged is a new wish for power saving, eDRX or the paging cycle.
+	ParametersChanged
+	// SessionsReleased is a local release that the network has to learn of.
+	SessionsReleased
 	// FirstOwnTrigger is the lowest bit that a machine may define for itself.
 	FirstOwnTrigger
 )
@@ -35,17 +39,18 @@ func (c *Context) triggerBoth(t Trigger) {
 
 // Accepted does what every attach, update and registration accept has in common
 // (TS 24.301 5.5.1.2.4, 5.5.3.2.4, TS 24.501 5.5.1.2.4, 5.5.1.3.4, 5.1.4.2).
-// served are the triggers that the request answered, and an empty taiList keeps
-// the old one. The caller enters the new state.
-func (s *System) Accepted(served Trigger, taiList nas.TAIList, equivalents nas.PLMNList) {
+// An empty taiList keeps the old one.
+func (s *System) Accepted(taiList nas.TAIList, equivalents nas.PLMNList) {
 	s.StopGuard()
 	s.ForgetChallenge()
 	s.ResetAttempts()
-	s.Pending &^= served
+	s.Pending &^= s.Attempt.Serves
+	s.EmergencyOnly = s.EmergencyOnly || s.Attempt.EmergencyOnly
 	peer := s.Peer()
 	peer.ResetAttempts()
 	peer.StopRetrying()
 	peer.Pending = 0
+	peer.Keys.KeepNative() // TS 24.501 4.4.2.1.1
 
 	s.Registered, s.RegisteredIn, s.Visited = true, s.ID, true
 	s.SetTAIList(taiList)
@@ -57,6 +62,7 @@ func (s *System) Accepted(served Trigger, taiList nas.TAIList, equivalents nas.P
 		s.acceptedBy(s.PLMN())
 	}
 	s.Search |= Reselect
+	s.Enter(RegisteredNormal)
 }
 
 // SetTAIList replaces the TAI list, unless the new one is empty. Its areas are
@@ -65,7 +71,7 @@ func (s *System) SetTAIList(list nas.TAIList) {
 	if len(list) == 0 {
 		return
 	}
-	s.TAIList = list
+	s.TAIList, s.WholePLMN = list, nas.PLMN{}
 	if !s.EmergencyOnly {
 		s.Forbidden.allowAreas(list)
 	}
@@ -89,6 +95,7 @@ func (s *System) setEquivalents(list nas.PLMNList) {
 
 // periodicExpired handles T3412 and T3512 (TS 24.301 5.3.5, TS 24.501 5.3.7).
 func (s *System) periodicExpired() {
+	s.Asleep = false
 	if !s.EmergencyOnly {
 		s.Pending |= PeriodicTimerExpired
 		return

@@ -54,12 +54,17 @@ type Outcome struct {
 func (s *System) Reject(clause Clause, cause nas.Cause, o Outcome, protected bool) {
 	s.Decidef(clause, "act on cause #%d (%s)", uint8(cause), cause)
 	s.end(cause, o, protected)
+	s.AwaitRelease()
 }
 
 func (s *System) end(cause nas.Cause, o Outcome, protected bool) {
 	s.stopFailureTimers()
 	s.StopGuard()
 	s.ForgetChallenge()
+	s.ServiceAttempts = 0
+	if s.Attempt.EmergencyOnly {
+		s.Wishes.Emergency = false
+	}
 	if protected {
 		s.trust(o)
 	} else {
@@ -139,7 +144,7 @@ func (s *System) deleteIdentity() {
 		s.Files.FiveGS.GUTI = nas.GUTI5G{}
 	}
 	s.Stored().LastTAI = nas.TAI{}
-	s.TAIList = nil
+	s.TAIList, s.WholePLMN = nil, nas.PLMN{}
 	s.DeleteKeys()
 }
 

@@ -20,10 +20,10 @@ type Session struct {
 	Emergency bool
 	// NormalPriority marks one that was opened by overriding low priority.
 	NormalPriority bool
-	// UserPlane says that it has user-plane resources (5GS).
-	UserPlane bool
-	SNSSAI    nas.Opt[nas.SNSSAI]
-	APN       nas.APN
+	// PTI is that of the request, by which a repeated answer is known.
+	PTI    nas.PTI
+	SNSSAI nas.Opt[nas.SNSSAI]
+	APN    nas.APN
 }
 
 // ID returns the session's identity in a system, or zero if it has none there.
@@ -97,7 +97,8 @@ func (c *Context) InEmergency() bool {
 // normalPriorityAsked reports whether the upper layers have or want a PDN
 // connection without the low priority indication.
 func (c *Context) normalPriorityAsked() bool {
-	return c.Wishes.NormalPriority || slices.ContainsFunc(c.Wishes.Sessions, AsksNormalPriority) ||
+	return slices.ContainsFunc(c.Wishes.Sessions, AsksNormalPriority) ||
+		slices.ContainsFunc(c.SM.Open, func(t Transaction) bool { return t.Session.NormalPriority }) ||
 		slices.ContainsFunc(c.Sessions, func(s Session) bool { return s.NormalPriority })
 }
 
@@ -105,4 +106,54 @@ func (c *Context) normalPriorityAsked() bool {
 func AsksNormalPriority(r request.Request) bool {
 	pdn, ok := r.(request.PDN)
 	return ok && pdn.LowPriority == nas.Some(false)
+}
+
+// SessionManagement is the state of package sm, which both systems share.
+type SessionManagement struct {
+	Open    []Transaction
+	LastPTI nas.PTI
+	// Bans are the back-offs. An entry's index is the instance of its timer.
+	Bans []SessionBan
+}
+
+// Transaction is a session management request of the UE that has no answer yet.
+type Transaction struct {
+	Kind TransactionKind
+	PTI  nas.PTI
+	// Due says that the request waits to be sent, or to be sent again.
+	Due bool
+	// Sent counts the transmissions, which were made in System.
+	Sent   uint8
+	System nas.System
+	// WithAttach marks the request in an ATTACH REQUEST.
+	WithAttach bool
+	// Transfer marks a session that comes from the other system without N26.
+	Transfer bool
+	Session  Session
+}
+
+// TransactionKind says what a Transaction asks for.
+type TransactionKind uint8
+
+// The kinds of transaction.
+const (
+	Establishment TransactionKind = iota
+	Disconnection
+	Modification
+	Allocation
+)
+
+// SessionBan keeps the UE from asking for an APN.
+type SessionBan struct {
+	APN nas.APN
+	// PLMN is where it holds. It is zero for congestion, which holds everywhere.
+	PLMN nas.PLMN
+	// Lasting is a deactivated timer: the ban holds until switch-off.
+	Lasting     bool
+	LowPriority bool
+}
+
+// SignallingDue reports whether session management has something to send.
+func (c *Context) SignallingDue() bool {
+	return slices.ContainsFunc(c.SM.Open, func(t Transaction) bool { return t.Due })
 }

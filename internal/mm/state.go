@@ -2,8 +2,10 @@ package mm
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/uesim/uesim/internal/chart"
+	"github.com/uesim/uesim/nas"
 )
 
 // State is a state or substate of TS 24.301 5.1.3.2 or TS 24.501 5.1.3.2.1.
@@ -82,11 +84,13 @@ func (s *System) deregister() {
 	}
 	s.Registered, s.EmergencyOnly = false, false
 	s.Sessions = s.Sessions[:0]
+	s.Paging, s.Asleep = Paging{}, false
 	s.Wishes.registrationEnded()
 	for i := range s.Systems {
 		side := &s.Systems[i]
 		side.Keys.KeepNative()
 		side.Stop(side.timers().periodic)
+		side.ActiveTime = nas.Opt[time.Duration]{}
 		side.Visited, side.Pending, side.UpdateAttempts, side.ServiceAttempts = false, 0, 0, 0
 	}
 }
@@ -105,7 +109,7 @@ func (s *System) Rest() (normalService bool) {
 		s.Enter(s.substate(DeregisteredNoCell, RegisteredNoCell))
 	case s.Search&Leave != 0:
 		// The substate that the reject named holds until selection has run.
-	case s.Camp.Service == LimitedService:
+	case s.Camp.Service == LimitedService && !s.EmergencyOnly:
 		s.Enter(s.substate(DeregisteredLimited, RegisteredLimited))
 	default:
 		return true

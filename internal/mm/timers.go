@@ -20,6 +20,7 @@ var (
 	T3421 = timer.Define("T3421", timer.EPS)
 	T3430 = timer.Define("T3430", timer.EPS)
 	T3440 = timer.Define("T3440", timer.EPS)
+	T3325 = timer.Define("T3325", timer.EPS)
 
 	T3502 = timer.Define("T3502", timer.FiveGS)
 	T3510 = timer.Define("T3510", timer.FiveGS)
@@ -29,9 +30,11 @@ var (
 	T3517 = timer.Define("T3517", timer.FiveGS)
 	T3520 = timer.Define("T3520", timer.FiveGS)
 	T3521 = timer.Define("T3521", timer.FiveGS)
+	T3525 = timer.Define("T3525", timer.FiveGS)
 	T3540 = timer.Define("T3540", timer.FiveGS)
 
 	T3247 = timer.Define("T3247", timer.Common)
+	T3324 = timer.Define("T3324", timer.Common)
 	T3346 = timer.Define("T3346", timer.Common)
 	// T302 is the wait after a rejected connection request (TS 36.331 7.3).
 	T302 = timer.Define("T302", timer.Common)
@@ -42,14 +45,14 @@ var (
 
 // roles names a system's timers by what they do.
 type roles struct {
-	retry, longRetry, periodic, release *timer.Timer
+	retry, longRetry, periodic, release, noService *timer.Timer
 	// response keeps RAND and RES; macFailure and synchFailure wait for a new challenge.
 	response, macFailure, synchFailure *timer.Timer
 }
 
 var rolesBySystem = [2]roles{
-	{T3411, T3402, T3412, T3440, T3416, T3418, T3420},
-	{T3511, T3502, T3512, T3540, T3516, T3520, T3520},
+	{T3411, T3402, T3412, T3440, T3325, T3416, T3418, T3420},
+	{T3511, T3502, T3512, T3540, T3525, T3516, T3520, T3520},
 }
 
 func (s *System) timers() *roles { return &rolesBySystem[s.ID] }
@@ -69,14 +72,6 @@ var procedureTimers = [2][NumStates]struct {
 	ServiceRequestInitiated: {T3517, 15 * time.Second},
 	DeregisteredInitiated:   {T3521, 15 * time.Second},
 }}
-
-// Begin enters the state of a procedure and starts the timer that guards it.
-func (s *System) Begin(procedure State) {
-	s.StopGuard()
-	s.Stop(s.timers().release)
-	s.Enter(procedure)
-	s.StartGuard()
-}
 
 // StartGuard starts or restarts the timer of the procedure under way, if any.
 func (s *System) StartGuard() {
@@ -157,12 +152,16 @@ func (s *System) expired(t *timer.Timer) {
 		s.ForgetChallenge()
 	case r.macFailure, r.synchFailure:
 		s.NetworkFailedCheck()
+	case procedureTimers[s.ID][s.state].timer:
+		s.timedOut()
 	}
 }
 
 // commonExpired has nothing to do for the timers that only hold procedures back.
 func (c *Context) commonExpired(t *timer.Timer) {
 	switch t {
+	case T3324:
+		c.Current().sleep()
 	case T3247:
 		c.liftUnprotectedBans()
 	case forbiddenTimer:

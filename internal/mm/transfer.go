@@ -30,9 +30,25 @@ func (s *System) SendAs(msg nas.Message, header security.HeaderType, keys *secur
 		s.Decidef(s.Cite("TS 24.301 5.3.1.1", "TS 24.501 5.3.1.1"), "drop the %s: the connection is gone", msg.Name())
 		return
 	}
-	if pdu := s.Protect(msg, header, keys); pdu != nil {
+	s.Emit(s.Protect(msg, header, keys), msg)
+}
+
+// SendWithContainer sends a message of which only a container is ciphered
+// (TS 24.301 4.4.5, TS 24.501 4.4.6). The output shows the container in the clear.
+func (s *System) SendWithContainer(msg nas.Message, container *[]byte, header security.HeaderType) {
+	keys := &s.Keys.Current
+	count := keys.Next(nas.Uplink)
+	keys.CipherContainer(nas.Uplink, count, *container)
+	pdu := s.Protect(msg, header, keys)
+	keys.CipherContainer(nas.Uplink, count, *container)
+	s.Emit(pdu, msg)
+}
+
+// Emit sends what Protect returned for a message.
+func (s *System) Emit(pdu []byte, msg nas.Message) {
+	if pdu != nil {
 		e := s.record(Sent)
-		e.PDU, e.Message = pdu, msg
+		e.PDU, e.Message, s.Link.Last = pdu, msg, msg
 	}
 }
 

@@ -17,8 +17,8 @@ type Wishes struct {
 	DetachNonEPS bool
 	// Emergency lasts until the emergency session is active or has failed.
 	Emergency bool
-	// NormalPriority lasts while a PDN connection of normal priority is being set up.
-	NormalPriority bool
+	// Paged is a page that waits for its answer.
+	Paged bool
 	// UpdateIMSIOffset calls for an update that carries IMSIOffset now.
 	UpdateIMSIOffset bool
 	// IMSIOffset is what each attach and non-periodic update asks for; zero is none.
@@ -73,5 +73,5 @@ func (c *Context) WishIMSIOffset(offset uint16, later bool) {
 
 // registrationEnded drops the wishes that mean nothing without a registration.
 func (w *Wishes) registrationEnded() {
-	w.Data, w.NormalPriority, w.UpdateIMSIOffset, w.Leave = false, false, false, nil
+	w.Data, w.UpdateIMSIOffset, w.Leave = false, false, nil
 }

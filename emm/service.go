@@ -1,0 +1,124 @@
+package emm
+
+import (
+	"github.com/uesim/uesim/internal/mm"
+	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/nas/eps"
+	"github.com/uesim/uesim/nas/security"
+)
+
+// controlPlane reports whether the UE uses the control plane CIoT EPS optimization.
+func (m *machine) controlPlane() bool { return m.Settings.EPS.ControlPlaneCIoT && m.features.CPCIoT }
+
+// serve sends what waits, after a service request if need be (TS 24.301 5.6.1.1).
+func (m *machine) serve() {
+	departure := m.TakeDeparture()
+	if !departure.Type.Present && m.Link.Up && !m.Link.Unserved {
+		m.useConnection()
+		return
+	}
+	if !departure.Type.Present && !m.WantsService() || m.Keys.Current.IsZero() {
+		return
+	}
+	if a, allowed := m.ServiceAllowed(); allowed {
+		a.Leave = departure.Type.Present
+		m.requestService(a, departure)
+	}
+}
+
+func (m *machine) useConnection() {
+	if !m.Link.Secure {
+		return
+	}
+	m.esm().Flush()
+	if m.Wishes.Data && m.controlPlane() {
+		m.Decide("TS 24.301 6.6.4.2", "send the user data over the control plane")
+		m.Send(m.esm().UserData())
+	}
+	m.Wishes.Data = m.Wishes.Data && !m.controlPlane() && !m.Link.UserPlane
+}
+
+// requestService starts a service request (TS 24.301 5.6.1.2).
+func (m *machine) requestService(a mm.Attempt, departure mm.Departure) {
+	m.Decide("TS 24.301 5.6.1.1", m.ServiceReason(a))
+	m.Begin(mm.ServiceRequestInitiated, a)
+	switch {
+	case m.controlPlane():
+		m.requestControlPlaneService(a, departure)
+	case a.Leave || m.Settings.LowPriority && m.features.ESRPS:
+		m.Send(&eps.ExtendedServiceRequest{
+			ServiceType: eps.PacketServices, KSI: m.Keys.KSI(), MTMSI: m.Files.EPS.GUTI.MTMSI,
+			EPSBearerContextStatus: nas.Some(m.esm().Status()), DeviceProperties: m.deviceProperties(a.Access),
+			UERequestType: departure.Type, PagingRestriction: departure.Restriction,
+		})
+	default:
+		// The message is all security header, so protection makes it.
+		pdu := m.Protect(new(eps.ServiceRequest), security.ServiceRequest, &m.Keys.Current)
+		if msg, err := eps.Decode(nas.Uplink, pdu); err == nil {
+			m.Emit(pdu, msg)
+		}
+	}
+}
+
+// requestControlPlaneService is TS 24.301 5.6.1.2.2. Only the user data in the
+// request is ciphered (4.4.5).
+func (m *machine) requestControlPlaneService(a mm.Attempt, departure mm.Departure) {
+	msg := &eps.ControlPlaneServiceRequest{
+		KSI: m.Keys.KSI(), DeviceProperties: m.deviceProperties(a.Access),
+		UERequestType: departure.Type, PagingRestriction: departure.Restriction,
+	}
+	if a.Paged {
+		msg.ControlPlaneServiceType.Value = eps.MobileTerminating
+	}
+	if !m.Wishes.Data || a.Leave || m.Link.Secure {
+		m.Send(msg)
+		return
+	}
+	msg.ESMMessageContainer = append([]byte(nil), m.Encode(m.esm().UserData())...)
+	m.SendWithContainer(msg, &msg.ESMMessageContainer, security.PartiallyCiphered)
+	m.Wishes.Data = false
+}
+
+// bearersUp completes a service request (TS 24.301 5.6.1.4.1), and with it the
+// secure exchange of messages is established again (4.4.2.3).
+func (m *machine) bearersUp() {
+	if m.State() == mm.ServiceRequestInitiated && !m.Attempt.Leave {
+		m.Link.Secure = !m.Keys.Current.IsZero()
+		m.ServiceAccepted()
+	}
+}
+
+// onServiceAccept is TS 24.301 5.6.1.4.1 and 5.6.1.4.2.
+func (m *machine) onServiceAccept(msg *eps.ServiceAccept) bool {
+	if m.State() != mm.ServiceRequestInitiated || !m.Attempt.Leave && !m.controlPlane() {
+		return false
+	}
+	m.ServiceAccepted()
+	m.esm().Synchronise(msg.EPSBearerContextStatus)
+	if a := &m.Attempt; a.Leave || a.Paged && !m.Link.UserPlane {
+		m.AwaitRelease() // TS 24.301 5.3.1.2.1 j, k
+	}
+	return true
+}
+
+// onServiceReject is TS 24.301 5.6.1.5.
+func (m *machine) onServiceReject(msg *eps.ServiceReject, protected bool) bool {
+	if m.State() != mm.ServiceRequestInitiated {
+		return false
+	}
+	m.rejected(serviceReject, rejection{cause: msg.Cause, t3346: msg.T3346Value, protected: protected})
+	return true
+}
+
+// pagedByIMSI is the recovery of TS 24.301 5.6.2.2.2.
+func (m *machine) pagedByIMSI() {
+	if !m.Registered && !mm.InProcedure(m.State()) {
+		m.Decide("TS 24.301 5.6.2.2.2", "ignore the page: the UE is not attached")
+		return
+	}
+	m.Decide("TS 24.301 5.6.2.2.2", "a page by IMSI says that the network has lost the context: attach anew")
+	m.StopGuard()
+	m.StopRetrying()
+	m.esm().LiftAllBans()
+	m.Apply(mm.Unknown, true)
+}

@@ -1,0 +1,112 @@
+package emm
+
+import (
+	"github.com/uesim/uesim/internal/mm"
+	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/nas/eps"
+)
+
+// ownUpdateReason returns a reason for an update that 5GS does not have, or ""
+// (TS 24.301 5.5.3.2.2, 5.5.3.3.2).
+func (m *machine) ownUpdateReason() string {
+	switch {
+	case m.Pending&loadBalancing != 0:
+		return "update: the connection was released for load balancing"
+	case m.Wishes.UpdateIMSIOffset && m.IsMUSIM() && m.MUSIM.CollisionControl:
+		return "update: ask for another IMSI offset"
+	case m.nonEPSDue():
+		return "update: attach for non-EPS services too"
+	}
+	return ""
+}
+
+// update starts a tracking area update (TS 24.301 5.5.3.2.2, 5.5.3.3.2).
+func (m *machine) update(reason string, a mm.Attempt) {
+	m.Decide("TS 24.301 5.5.3.2.2", reason)
+	fromN1 := m.InterSystem()
+	if fromN1 {
+		m.DropImmovableSessions()
+	}
+	departure := m.TakeDeparture()
+	a.Leave = departure.Type.Present
+	a.Stay = m.WantsService() && !a.Leave
+	a.Anonymous = m.Pending&loadBalancing != 0 // TS 24.301 5.3.1.1
+	d := m.declaration(a)
+	msg := &eps.TAURequest{
+		EPSUpdateType: eps.UpdateType{Active: a.Stay, Value: m.updateType(a)},
+		OldGUTI:       m.identity().GUTI, OldGUTIType: nas.Some(eps.NativeGUTI), EPSBearerContextStatus: nas.Some(m.esm().Status()),
+		UENetworkCapability:      nas.Opt[nas.UENetworkCapability]{Value: d.capability, Present: !a.Periodic},
+		LastVisitedRegisteredTAI: d.lastTAI, DRXParameter: d.drx, MSNetworkCapability: d.ms, DeviceProperties: d.priority,
+		MSNetworkFeatureSupport: nas.Some(true), T3324Value: d.t3324, T3412ExtendedValue: d.t3412, ExtendedDRXParameters: d.edrx,
+		UEAdditionalSecurityCapability: d.additional, UERadioCapabilityIDAvailability: d.idAvailable,
+		RequestedIMSIOffset: d.imsiOffset, AdditionalUpdateType: d.updateType,
+		UERequestType: departure.Type, PagingRestriction: departure.Restriction,
+	}
+	if m.combined() && !a.Periodic {
+		msg.OldLocationAreaIdentification, msg.TMSIStatus, msg.TMSIBasedNRIContainer = m.nonEPSIdentity()
+	}
+	if m.Pending&mm.RadioCapabilityChanged != 0 || !m.Visited {
+		msg.UERadioCapabilityInformationUpdateNeeded = nas.Some(true)
+	}
+	if native := m.Files.EPS.GUTI; fromN1 {
+		msg.UEStatus = nas.Some(nas.UEStatus{N1ModeReg: true})
+		msg.AdditionalGUTI = nas.Opt[nas.GUTI]{Value: native, Present: !native.IsZero()}
+	}
+	m.Begin(mm.UpdateInitiated, a)
+	m.sendRequest(msg, &msg.KSI, fromN1)
+}
+
+func (m *machine) updateType(a mm.Attempt) eps.UpdateTypeValue {
+	switch {
+	case a.Periodic:
+		return eps.PeriodicUpdating
+	case !m.combined():
+		return eps.TAUpdating
+	case m.nonEPS.attached:
+		return eps.CombinedUpdating
+	}
+	return eps.CombinedUpdatingWithIMSIAttach
+}
+
+// onTAUAccept completes a tracking area update (TS 24.301 5.5.3.2.4, 5.5.3.3.4).
+func (m *machine) onTAUAccept(msg *eps.TAUAccept) bool {
+	if m.State() != mm.UpdateInitiated {
+		return false
+	}
+	m.Decide("TS 24.301 5.5.3.2.4", "the update is accepted")
+	request, _ := m.request.(*eps.TAURequest)
+	m.request = nil
+	failures := m.UpdateAttempts
+	m.adopt(grant{
+		msg.GUTI, msg.TAIList, msg.EquivalentPLMNs, msg.T3412Value, msg.T3412ExtendedValue, msg.T3402Value, msg.T3324Value,
+		msg.ExtendedDRXParameters, msg.EPSNetworkFeatureSupport, msg.NegotiatedIMSIOffset,
+		msg.UERadioCapabilityID, msg.UERadioCapabilityIDDeletionIndication,
+	})
+	m.esm().Synchronise(msg.EPSBearerContextStatus)
+	combined := msg.EPSUpdateResult == eps.CombinedUpdated || msg.EPSUpdateResult == eps.CombinedUpdatedWithISR
+	newTMSI := false
+	switch request.EPSUpdateType.Value {
+	case eps.CombinedUpdating, eps.CombinedUpdatingWithIMSIAttach:
+		m.adoptNonEPS(combined, msg.LocationAreaIdentification, msg.MSIdentity, msg.Cause, failures)
+		newTMSI = combined && msg.MSIdentity.Present
+	case eps.TAUpdating:
+		m.nonEPS.attached = false
+	}
+	deletion := msg.UERadioCapabilityIDDeletionIndication
+	if msg.GUTI.Present || newTMSI || msg.NegotiatedIMSIOffset.Present || msg.UERadioCapabilityID.Present || deletion.Present {
+		m.Send(&eps.TAUComplete{})
+	}
+	if a := &m.Attempt; a.Leave || a.FromIdle && !a.Stay && !m.Link.UserPlane && !deletion.Present && !m.Wishes.Detached {
+		m.AwaitRelease() // TS 24.301 5.3.1.2.1 b
+	}
+	return true
+}
+
+// onTAUReject is TS 24.301 5.5.3.2.5 and 5.5.3.3.5.
+func (m *machine) onTAUReject(msg *eps.TAUReject, protected bool) bool {
+	if m.State() != mm.UpdateInitiated {
+		return false
+	}
+	m.rejected(updateReject, rejection{msg.Cause, msg.T3346Value, msg.ExtendedEMMCause, protected})
+	return true
+}

@@ -1,0 +1,61 @@
+package fivegmm
+
+import (
+	"github.com/uesim/uesim/internal/mm"
+	"github.com/uesim/uesim/nas/fivegs"
+)
+
+// onConfigurationUpdate is TS 24.501 5.4.4.3, with the collisions of 5.4.4.5.
+func (m *machine) onConfigurationUpdate(msg *fivegs.ConfigurationUpdateCommand) bool {
+	switch {
+	case m.State() == mm.DeregisteredInitiated || m.State() == mm.RegisteredInitiated:
+		m.Decide("TS 24.501 5.4.4.5", "ignore the configuration update, and go on")
+		return true
+	case !m.Registered:
+		return false
+	}
+	m.Decide("TS 24.501 5.4.4.3", "take the new configuration")
+	m.Stop(mm.T3346)
+	if guti, given := msg.GUTI.Get(); given {
+		m.Files.FiveGS.GUTI = guti
+		m.forgetSUCI()
+	}
+	m.SetTAIList(msg.TAIList)
+	m.adoptServiceArea(msg.ServiceAreaList)
+	m.adoptSlices(msg.AllowedNSSAI, msg.ConfiguredNSSAI, msg.RejectedNSSAI, msg.NetworkSlicingIndication.Value.NSSCI)
+	m.Inform(mm.NITZ{
+		FullName: msg.FullNameForNetwork, ShortName: msg.ShortNameForNetwork, Zone: msg.LocalTimeZone,
+		Time: msg.UniversalTimeAndLocalTimeZone, DaylightSaving: msg.NetworkDaylightSavingTime,
+	})
+	m.ApplyRACS(msg.UERadioCapabilityID.Value, msg.UERadioCapabilityIDDeletionIndication.Value)
+	m.EmergencyOnly = m.EmergencyOnly || msg.RegistrationResult.Value.EmergencyRegistered
+
+	indication := msg.ConfigurationUpdateIndication.Value
+	if indication.ACK {
+		m.Send(&fivegs.ConfigurationUpdateComplete{})
+	}
+	if indication.RED {
+		m.registrationRequested(msg)
+	}
+	m.adoptCAGList(cagList(msg.CAGInformationList, msg.ExtendedCAGInformationList))
+	return true
+}
+
+// registrationRequested registers on this connection, unless the slices have
+// changed or the command gives no reason: then after its release.
+func (m *machine) registrationRequested(msg *fivegs.ConfigurationUpdateCommand) {
+	newSlices := len(msg.AllowedNSSAI) > 0 || len(msg.ConfiguredNSSAI) > 0 || msg.NetworkSlicingIndication.Value.NSSCI
+	atOnce := msg.MICOIndication.Present || msg.AdditionalConfigurationIndication.Value || msg.UERadioCapabilityIDDeletionIndication.Value
+	if atOnce && !newSlices {
+		m.Pending |= requested
+		return
+	}
+	if stored := m.storedSlices(m.PLMN()); len(msg.ConfiguredNSSAI) > 0 && len(msg.AllowedNSSAI) == 0 {
+		stored.Allowed = nil // TS 24.501 4.6.2.2
+		m.storeSlices(stored)
+	}
+	m.Pending |= requestedAfterRelease
+	if !m.Link.UserPlane && !m.InEmergency() {
+		m.AwaitRelease() // TS 24.501 5.3.1.3 e
+	}
+}

@@ -1,0 +1,140 @@
+// Package fivegmm is 5GS mobility management, the UE side of TS 24.501 clause 5
+// over 3GPP access, with a file for each procedure. Use it through package ue.
+package fivegmm
+
+import (
+	"github.com/uesim/uesim/device"
+	"github.com/uesim/uesim/internal/mm"
+	"github.com/uesim/uesim/internal/sm"
+	"github.com/uesim/uesim/internal/timer"
+	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/nas/fivegs"
+	"github.com/uesim/uesim/nas/security"
+)
+
+// Kind gives package ue the machine and its chart.
+func Kind() mm.Kind {
+	return mm.Kind{Chart: stateChart, New: func(s *mm.System) mm.Machine { return &machine{System: s} }}
+}
+
+// machine is the 5GMM entity of one USIM.
+type machine struct {
+	*mm.System
+	// initial is the whole of the initial message under way, and concealed says
+	// that only its cleartext has been sent (TS 24.501 4.4.6).
+	initial   nas.Message
+	concealed bool
+	// initialCount is its uplink NAS COUNT.
+	initialCount security.Count
+	// periodicGiven says that a network has sent a value of T3512.
+	periodicGiven bool
+	// sent is the security capability that the network has to replay.
+	sent fivegs.SecurityCapability
+	// suci is kept while T3519 runs.
+	suci *fivegs.SUCI
+	// fresh holds the keys of an authentication until a command takes them into use.
+	fresh       *anchorKeys
+	serviceArea *nas.ServiceAreaList
+	rejected    []rejectedSlice
+}
+
+// The triggers that only 5GS has (TS 24.501 5.5.1.3.2).
+const (
+	// requested is the network's wish for a registration now (case c), and
+	// requestedAfterRelease once the connection has ended (cases c, t).
+	requested = mm.FirstOwnTrigger << iota
+	requestedAfterRelease
+	// manualCAG is case za.
+	manualCAG
+)
+
+func (m *machine) sm() sm.FiveGSM { return sm.NewFiveGSM(m.System) }
+
+// Evaluate starts what is due and allowed (TS 24.501 5.2).
+func (m *machine) Evaluate() {
+	m.sm().Review()
+	m.reviewRejectedSlices()
+	if m.DetachInterrupts() {
+		m.deregister()
+		return
+	}
+	if m.Held() {
+		return
+	}
+	if normalService := m.Settle(); m.Registered && normalService {
+		m.whileRegistered()
+	}
+	if !m.Registered && !m.Held() {
+		if a, due := m.RegistrationDue(m.Settle()); due {
+			m.Decide("TS 24.501 5.5.1.2.2", "register: the UE is deregistered, and the cell can serve it")
+			m.register(a)
+		}
+	}
+}
+
+func (m *machine) whileRegistered() {
+	m.sm().NeedSession()
+	if reason, periodic := m.UpdateReason(m.ownUpdateReason()); reason != "" && (!m.Wishes.Detached || !m.InRegisteredArea()) {
+		if a, allowed := m.UpdateAllowed(); allowed {
+			m.Decide("TS 24.501 5.5.1.3.2", reason)
+			a.Periodic = periodic
+			m.register(a)
+			return
+		}
+	} else if m.Updated() {
+		m.enterServiceArea()
+	}
+	switch {
+	case m.Wishes.Detached:
+		if m.DeregistrationAllowed() {
+			m.deregister()
+		}
+	case m.Updated() && (m.State() != mm.RegisteredUpdateNeeded || m.Wishes.Paged):
+		m.serve()
+	}
+}
+
+func (m *machine) ownUpdateReason() string {
+	switch {
+	case m.Pending&requested != 0, m.Pending&requestedAfterRelease != 0 && !m.Link.Up:
+		return "update: the network has called for a registration"
+	case m.Pending&manualCAG != 0:
+		return "update: the user has selected a cell that the CAG information list does not allow"
+	}
+	return ""
+}
+
+// Expired handles a timer of 5GS.
+func (m *machine) Expired(t *timer.Timer, instance uint8) {
+	switch t {
+	case mm.T3521:
+		if mm.InProcedure(m.State()) {
+			m.sendDeregistrationRequest(false) // TS 24.501 5.5.2.2.6 c
+		}
+	case t3519:
+		m.suci = nil
+	default:
+		m.sm().Expired(t, instance)
+	}
+}
+
+// LowerLayers handles what is particular to 5GS in an indication.
+func (m *machine) LowerLayers(indication mm.Indication) {
+	manual := m.Settings.Selection.Mode == device.Manual
+	if indication == mm.NewCell && manual && m.Registered && m.Camp.Service == mm.NormalService && !m.cagAllowsCell() {
+		m.Pending |= manualCAG
+	}
+}
+
+// Reconfigured calls for an update if the UE now asks for something else
+// (TS 24.501 5.5.1.3.2 g, j, r, u).
+func (m *machine) Reconfigured(old *device.Settings) {
+	was, is := &old.FiveGS, &m.Settings.FiveGS
+	if was.MICO != is.MICO || was.ActiveTime != is.ActiveTime || was.EDRX != is.EDRX || was.PagingCycle != is.PagingCycle {
+		m.Pending |= mm.ParametersChanged
+	}
+	if old.Selection.CAG != m.Settings.Selection.CAG || string(was.Capability) != string(is.Capability) ||
+		string(was.SecurityCapability) != string(is.SecurityCapability) {
+		m.Pending |= mm.CoreCapabilityChanged
+	}
+}

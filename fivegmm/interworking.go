@@ -1,0 +1,47 @@
+package fivegmm
+
+import (
+	"bytes"
+
+	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/nas/eps"
+	"github.com/uesim/uesim/nas/fivegs"
+	"github.com/uesim/uesim/nas/security"
+)
+
+// comesFromS1 reports whether the UE names itself by its 4G-GUTI. An initial
+// registration does so only with an EPS security context (TS 24.501 5.5.1.2.2).
+func (m *machine) comesFromS1() bool {
+	return m.UsesMappedGUTI() && (m.Registered || !m.Peer().Keys.Current.IsZero())
+}
+
+// leaveS1 fills in the cleartext that lets the AMF fetch the UE's context from
+// the MME, and prepares the mapped 5G context (TS 33.501 8.2).
+func (m *machine) leaveS1(msg *fivegs.RegistrationRequest) {
+	guti, native := m.Files.EPS.GUTI, m.Files.FiveGS.GUTI
+	msg.MobileIdentity = fivegs.MobileIdentity{Type: fivegs.IdentityGUTI, GUTI: guti.To5G()}
+	msg.AdditionalGUTI = nas.Opt[nas.GUTI5G]{Value: native, Present: !native.IsZero()}
+	msg.UEStatus = nas.Some(nas.UEStatus{S1ModeReg: m.Registered})
+	if m.Equipment.EPS.WithoutN26 {
+		m.Decide("TS 24.501 4.8.2.3.1", "there is no N26 interface: transfer the sessions after the registration")
+		m.sm().Transfer()
+		msg.RegistrationType.FollowOn = m.SignallingDue()
+		return
+	}
+	m.DropImmovableSessions()
+	keys := &m.Peer().Keys.Current
+	if keys.IsZero() {
+		return
+	}
+	var proof nas.Message = &eps.TAURequest{KSI: keys.KSI, OldGUTI: guti}
+	if !m.Registered {
+		proof = &eps.AttachRequest{
+			EPSAttachType: eps.EPSAttach, KSI: keys.KSI, EPSMobileIdentity: eps.MobileIdentity{Type: eps.IdentityGUTI, GUTI: guti},
+			UENetworkCapability: m.S1Capability(), ESMMessageContainer: bytes.Clone(m.Encode(new(eps.ESMDummyMessage))),
+		}
+	}
+	if msg.EPSNASMessageContainer = m.Protect(proof, security.Integrity, keys); msg.EPSNASMessageContainer != nil {
+		m.Keys.KeepNative()
+		m.Keys.Authenticated(keys.MapTo5GS(keys.Last(nas.Uplink)))
+	}
+}

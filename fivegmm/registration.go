@@ -1,0 +1,145 @@
+package fivegmm
+
+import (
+	"math/bits"
+
+	"github.com/uesim/uesim/internal/mm"
+	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/nas/fivegs"
+)
+
+// register starts a registration of any type (TS 24.501 5.5.1.2.2, 5.5.1.3.2).
+func (m *machine) register(a mm.Attempt) {
+	m.distrustNullCiphering()
+	departure := m.TakeDeparture()
+	a.Leave = departure.Type.Present
+	restricted := m.Registered && m.InRegisteredArea() && m.restricted()
+	a.Stay = !a.Leave && (m.Wishes.Emergency || !restricted && (m.SignallingDue() || len(m.Wishes.Sessions) > 0))
+
+	cleartext := &fivegs.RegistrationRequest{
+		RegistrationType: fivegs.RegistrationType{FollowOn: a.Stay, Value: m.registrationType(a)},
+	}
+	if m.comesFromS1() {
+		m.leaveS1(cleartext)
+		a.Stay = cleartext.RegistrationType.FollowOn
+	} else {
+		cleartext.MobileIdentity = m.identity()
+	}
+	cleartext.KSI = m.Keys.KSI()
+	if !a.Periodic {
+		m.sent = m.securityCapability()
+		cleartext.UESecurityCapability = nas.Some(m.sent)
+	}
+
+	whole := new(fivegs.RegistrationRequest)
+	*whole = *cleartext
+	m.declare(whole, a)
+	whole.UERequestType, whole.PagingRestriction = departure.Type, departure.Restriction
+	if m.Registered {
+		whole.PDUSessionStatus = nas.Some(m.sm().Status(false))
+		if data := m.Wishes.Data && !a.Leave && !restricted; data {
+			whole.UplinkDataStatus, a.Stay = whole.PDUSessionStatus, true
+		}
+	}
+	a.Anonymous = cleartext.MobileIdentity.Type != fivegs.IdentityGUTI
+	m.Begin(mm.RegisteredInitiated, a)
+	m.sendInitial(whole, cleartext, &cleartext.NASMessageContainer)
+}
+
+func (m *machine) registrationType(a mm.Attempt) fivegs.RegistrationTypeValue {
+	switch {
+	case a.EmergencyOnly:
+		return fivegs.EmergencyRegistration
+	case !m.Registered:
+		return fivegs.InitialRegistration
+	case a.Periodic:
+		return fivegs.PeriodicRegistration
+	}
+	return fivegs.MobilityRegistration
+}
+
+// declare adds the elements that are not cleartext. A periodic registration
+// leaves out what tells of capabilities and slices.
+func (m *machine) declare(msg *fivegs.RegistrationRequest, a mm.Attempt) {
+	settings, lastTAI := &m.Settings.FiveGS, m.Stored().LastTAI
+	msg.LastVisitedRegisteredTAI = nas.Opt[nas.TAI]{Value: lastTAI, Present: !lastTAI.IsZero()}
+	msg.RequestedExtendedDRXParameters = m.RequestedEDRX(settings.EDRX)
+	if settings.MICO && !m.InEmergency() {
+		msg.MICOIndication.Present = true
+		msg.T3324Value = nas.Opt[nas.GPRSTimer3]{Value: nas.NewGPRSTimer3(settings.ActiveTime.Value), Present: settings.ActiveTime.Present}
+	}
+	if a.Periodic {
+		return
+	}
+	msg.MMCapability = nas.Some(m.capability())
+	if m.Peer().Enabled() {
+		msg.S1UENetworkCapability = nas.Some(m.S1Capability())
+	}
+	if settings.PagingCycle != 0 {
+		msg.RequestedDRXParameters = nas.Some(fivegs.DRX32 + fivegs.DRXValue(bits.TrailingZeros(uint(settings.PagingCycle/32))))
+	}
+	if !a.EmergencyOnly {
+		var fromDefault bool
+		if msg.RequestedNSSAI, fromDefault = m.requestedNSSAI(); fromDefault {
+			msg.NetworkSlicingIndication = nas.Some(fivegs.NetworkSlicingIndication{DCNI: true})
+		}
+	}
+	if m.Registered && m.Pending&mm.RadioCapabilityChanged != 0 {
+		msg.UpdateType = nas.Some(fivegs.UpdateType{NGRANRCU: true})
+	}
+	const changed = mm.RadioCapabilityChanged | mm.RadioCapabilityIDChanged
+	if id := m.RadioCapabilityID(); id != "" && (!m.Registered || !m.Updated() || m.Pending&changed != 0) {
+		msg.UERadioCapabilityID = nas.Some(id)
+	}
+}
+
+// blankRequest carries a capability that the settings give as octets.
+func blankRequest() *fivegs.RegistrationRequest { return new(fivegs.RegistrationRequest) }
+
+func (m *machine) capability() fivegs.MMCapability {
+	const iei = 0x10
+	if octets := m.Settings.FiveGS.Capability; len(octets) > 0 {
+		return mm.Posed(m.Context, fivegs.Decode, blankRequest(), iei, octets).MMCapability.Value
+	}
+	s1, musim := m.Peer().Enabled(), m.IsMUSIM()
+	return fivegs.MMCapability{
+		S1Mode: s1, HOAttach: s1, RACS: m.Settings.RACS, CAG: m.Settings.Selection.CAG,
+		NCR: musim, PIV: musim, RPR: musim, PR: musim,
+	}
+}
+
+func (m *machine) securityCapability() fivegs.SecurityCapability {
+	const iei = 0x2e
+	if octets := m.Settings.FiveGS.SecurityCapability; len(octets) > 0 {
+		return mm.Posed(m.Context, fivegs.Decode, blankRequest(), iei, octets).UESecurityCapability.Value
+	}
+	c := fivegs.SecurityCapability{EA: nas.StandardAlgorithms, IA: nas.StandardAlgorithms}
+	if m.Peer().Enabled() {
+		c.EEA, c.EIA = nas.StandardAlgorithms, nas.StandardAlgorithms
+	}
+	return c
+}
+
+// onRegistrationReject is TS 24.501 5.5.1.2.5, 5.5.1.2.6 and 5.5.1.3.5.
+func (m *machine) onRegistrationReject(msg *fivegs.RegistrationReject, protected bool) bool {
+	if m.State() != mm.RegisteredInitiated {
+		return false
+	}
+	m.forgetSUCI()
+	if protected {
+		m.setT3502(msg.T3502Value)
+	}
+	if msg.Cause == nas.IMEINotAccepted && m.Attempt.EmergencyOnly {
+		m.Reject("TS 24.501 5.5.1.2.6", msg.Cause, mm.Outcome{State: mm.DeregisteredNoIdentity}, protected)
+		return true
+	}
+	column := initialReject
+	if m.Registered {
+		column = updateReject
+	}
+	r := rejection{msg.Cause, msg.T3346Value, cagList(msg.CAGInformationList, msg.ExtendedCAGInformationList), msg.RejectedNSSAI, protected}
+	if !m.act(column, r) {
+		m.RejectedAbnormally(msg.Cause)
+	}
+	return true
+}

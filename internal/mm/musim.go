@@ -1,0 +1,60 @@
+package mm
+
+import (
+	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/request"
+)
+
+// MUSIMSupport holds the multi-USIM features that a network has accepted.
+type MUSIMSupport struct {
+	Release, RejectPaging, Restriction bool
+	// CollisionControl is the support of IMSI offsets.
+	CollisionControl bool
+}
+
+// Departure holds the elements with which a MUSIM UE asks to be let go.
+type Departure struct {
+	Type        nas.Opt[nas.UERequestType]
+	Restriction nas.Opt[nas.PagingRestriction]
+}
+
+// TakeDeparture serves the wish to reject the page or to leave the connection,
+// if it applies now (TS 24.301 5.6.1.1 p, q, TS 24.501 5.6.1.1 o, p).
+func (s *System) TakeDeparture() (d Departure) {
+	wish, kind, supported := &s.Wishes.Leave, nas.ConnectionRelease, s.MUSIM.Release
+	if s.Wishes.Paged {
+		wish, kind, supported = &s.Wishes.RejectPaging, nas.PagingRejection, s.MUSIM.RejectPaging
+	}
+	r := *wish
+	switch *wish = nil; {
+	case r == nil:
+	case !supported:
+		s.refuse("the network has not accepted this multi-USIM feature")
+	case s.InEmergency():
+		s.refuse("the UE does not leave during an emergency")
+	case kind == nas.ConnectionRelease && !s.Link.Up:
+		s.refuse("there is no connection to leave")
+	default:
+		d.Type = nas.Some(kind)
+		if r.RestrictPaging && s.MUSIM.Restriction {
+			d.Restriction = nas.Some(pagingRestriction(r))
+		}
+	}
+	return d
+}
+
+func pagingRestriction(r *request.Restriction) nas.PagingRestriction {
+	p := nas.PagingRestriction{Type: nas.RestrictAll}
+	for _, id := range r.ExceptSessions {
+		p.Except = p.Except.WithSession(nas.PDUSessionID(id))
+	}
+	switch {
+	case r.ExceptVoice && p.Except != 0:
+		p.Type = nas.RestrictExceptVoiceAndSessions
+	case r.ExceptVoice:
+		p.Type = nas.RestrictExceptVoice
+	case p.Except != 0:
+		p.Type = nas.RestrictExceptSessions
+	}
+	return p
+}

@@ -1,0 +1,72 @@
+package sm
+
+import (
+	"bytes"
+
+	"github.com/uesim/uesim/internal/mm"
+	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/nas/fivegs"
+)
+
+// FiveGSM is 5GS session management. This file has the UE's own procedures
+// (TS 24.501 6.4).
+type FiveGSM struct{ entity }
+
+// NewFiveGSM returns the 5GSM entity of a system. It has no state of its own.
+func NewFiveGSM(s *mm.System) FiveGSM { return FiveGSM{entity{s}} }
+
+// Flush sends the requests that are due, or only those for an emergency.
+func (e FiveGSM) Flush(emergencyOnly bool) { e.flush(emergencyOnly, e.request) }
+
+// NeedSession opens the default session for user data, if there is none.
+func (e FiveGSM) NeedSession() {
+	if e.Wishes.Data && len(e.Sessions) == 0 {
+		if e.Wishes.Data = false; len(e.SM.Open) == 0 {
+			e.Decide("TS 24.501 6.4.1.1", "user data needs a PDU session")
+			e.establish(mm.Session{})
+		}
+	}
+}
+
+// transport wraps a message (TS 24.501 5.4.5.2.2).
+func (e FiveGSM) transport(id nas.PDUSessionID, msg nas.Message) *fivegs.ULNASTransport {
+	return &fivegs.ULNASTransport{PayloadContainerType: fivegs.PayloadN1SM, PayloadContainer: bytes.Clone(e.Encode(msg)), PDUSessionID: nas.Some(id)}
+}
+
+func (e FiveGSM) request(t *mm.Transaction) {
+	id := nas.PDUSessionID(t.Session.PSI)
+	switch t.Kind {
+	case mm.Establishment:
+		e.Send(e.establishmentRequest(t))
+	case mm.Disconnection:
+		e.Send(e.transport(id, &fivegs.PDUSessionReleaseRequest{PDUSessionID: id, PTI: t.PTI, Cause: nas.Some(nas.SMRegularDeactivation)}))
+	default:
+		flows := fivegs.QoSFlows{{Operation: fivegs.Create, Parameters: []fivegs.Parameter{{ID: fivegs.Flow5QI, Contents: []byte{requestedQCI}}}}}
+		msg := e.transport(id, &fivegs.PDUSessionModificationRequest{PDUSessionID: id, PTI: t.PTI, RequestedQoSFlowDescriptions: flows})
+		msg.RequestType = nas.Some(fivegs.ModificationRequest)
+		e.Send(msg)
+	}
+}
+
+func (e FiveGSM) establishmentRequest(t *mm.Transaction) nas.Message {
+	const fullRate, sscMode1 = 0xff, 1
+	s, id := &t.Session, nas.PDUSessionID(t.Session.PSI)
+	msg := e.transport(id, &fivegs.PDUSessionEstablishmentRequest{
+		PDUSessionID: id, PTI: t.PTI, PDUSessionType: nas.Some(s.Type), SSCMode: nas.Some[fivegs.SSCMode](sscMode1),
+		IntegrityProtectionMaximumDataRate: fivegs.IntegrityDataRate{Uplink: fullRate, Downlink: fullRate},
+	})
+	switch {
+	case s.Emergency && t.Transfer:
+		msg.RequestType = nas.Some(fivegs.ExistingEmergencyPDUSession)
+	case s.Emergency:
+		msg.RequestType = nas.Some(fivegs.InitialEmergencyRequest)
+	case t.Transfer:
+		msg.RequestType = nas.Some(fivegs.ExistingPDUSession)
+	default:
+		msg.RequestType = nas.Some(fivegs.InitialRequest)
+	}
+	if !s.Emergency {
+		msg.SNSSAI, msg.DNN = s.SNSSAI, nas.Opt[nas.APN]{Value: s.APN, Present: s.APN != ""}
+	}
+	return msg
+}

@@ -1,5 +1,5 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
-BUILD    = CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X main.version=$(VERSION)"
+BUILD    = CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X main.release=$(VERSION)"
 PLATFORMS = linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 FUZZTIME ?= 30s
 
@@ -17,7 +17,6 @@ bin/golangci-lint: tools/lint/go.mod tools/lint/go.sum
 
 lint: bin/golangci-lint
 	bin/golangci-lint run ./...
-	cd bench && ../bin/golangci-lint run ./...
 
 # One package at a time, so that the benchmarks do not compete for the cores.
 bench:

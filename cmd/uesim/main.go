@@ -24,6 +24,9 @@ const (
 // Any other error is printed, and means bad input or usage.
 var errFailed = errors.New("failed")
 
+// errReported ends a command with statusBadInput, once it has printed its errors.
+var errReported = errors.New("reported")
+
 // commands holds the constructors of the subcommands.
 var commands []func() *cobra.Command
 
@@ -59,6 +62,8 @@ func exitStatus(err error) int {
 		return statusOK
 	case errors.Is(err, errFailed):
 		return statusFailed
+	case errors.Is(err, errReported):
+		return statusBadInput
 	}
 	fmt.Fprintln(os.Stderr, textfile.Printable(err.Error()))
 	return statusBadInput

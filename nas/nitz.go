@@ -19,10 +19,10 @@ type NetworkName struct {
 // hour (TS 24.008 10.5.3.8).
 type TimeZone int8
 
-const quarterHour = 15 * time.Minute
+const zoneUnit = 15 * time.Minute
 
 // Offset returns the difference as a duration.
-func (z TimeZone) Offset() time.Duration { return time.Duration(z) * quarterHour }
+func (z TimeZone) Offset() time.Duration { return time.Duration(z) * zoneUnit }
 
 // String returns the form "+05:30".
 func (z TimeZone) String() string {
@@ -48,10 +48,10 @@ func parseTimeZone(s string) (TimeZone, error) {
 		_, seconds := t.Zone()
 		d = time.Duration(seconds) * time.Second
 	}
-	if err != nil || d%quarterHour != 0 || d.Abs() >= limit {
+	if err != nil || d%zoneUnit != 0 || d.Abs() >= limit {
 		return 0, lex.Bad(s, "a time zone", "whole quarters of an hour, as in +05:30 or -8h")
 	}
-	return TimeZone(d / quarterHour), nil
+	return TimeZone(d / zoneUnit), nil
 }
 
 // UniversalTime is the universal time, in the years 2000 to 2099, and the local

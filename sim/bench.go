@@ -18,6 +18,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/uesim/uesim/internal/timer"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/network"
 	"github.com/uesim/uesim/radio"
@@ -56,7 +57,7 @@ type Record struct {
 
 // Bench holds UEs, the cells that they all hear, and one network behind them.
 type Bench struct {
-	clock    benchClock
+	clock    timer.Clock
 	cells    []radio.Cell
 	network  *network.Network
 	phones   []*phone
@@ -69,7 +70,7 @@ func New(config Config) (*Bench, error) {
 	if err != nil {
 		return nil, fmt.Errorf("network: %w", err)
 	}
-	b := &Bench{network: n, observer: config.Observer}
+	b := &Bench{clock: timer.Clock{Start: epoch}, network: n, observer: config.Observer}
 	for _, cell := range config.Cells {
 		if b.cellIndex(cell.Name) >= 0 {
 			return nil, fmt.Errorf("two cells are named %q", cell.Name)
@@ -82,7 +83,7 @@ func New(config Config) (*Bench, error) {
 }
 
 // Now returns the time since the bench was made.
-func (b *Bench) Now() time.Duration { return b.clock.elapsed }
+func (b *Bench) Now() time.Duration { return b.clock.Elapsed }
 
 // Network returns the network's settings.
 func (b *Bench) Network() network.Settings { return b.network.Settings() }

@@ -3,24 +3,13 @@ package sim
 import (
 	"fmt"
 	"time"
-
-	"github.com/benbjohnson/clock"
 )
-
-// benchClock is the time source of the UEs. They only read it, so it needs
-// none of the waiting that clock.Mock does for timers and their goroutines.
-type benchClock struct {
-	clock.Clock
-	elapsed time.Duration
-}
 
 // epoch is the time at which every bench starts, as for clock.Mock.
 var epoch = time.Unix(0, 0).UTC()
 
 // maxTime leaves room for every timer within what a time.Duration holds.
 const maxTime = 200 * 365 * 24 * time.Hour
-
-func (c *benchClock) Now() time.Time { return epoch.Add(c.elapsed) }
 
 // Wait lets time pass. The network stays silent, and what the UEs send is queued.
 func (b *Bench) Wait(d time.Duration) error {
@@ -44,7 +33,7 @@ func (b *Bench) run(d time.Duration, done func() (bool, error)) (bool, error) {
 		}
 		at, due := b.nextDeadline()
 		if !due || at > end {
-			b.clock.elapsed = end
+			b.clock.Elapsed = end
 			return false, nil
 		}
 		if err := b.fire(at); err != nil {
@@ -64,7 +53,7 @@ func (b *Bench) nextDeadline() (next time.Duration, found bool) {
 
 // fire moves to a deadline and lets each UE do what has fallen due.
 func (b *Bench) fire(at time.Duration) error {
-	b.clock.elapsed = max(at, b.Now())
+	b.clock.Elapsed = max(at, b.Now())
 	for _, p := range b.phones {
 		if due, ok := p.deadline(); ok && due <= at {
 			if err := p.tick(); err != nil {

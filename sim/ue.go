@@ -8,6 +8,7 @@ import (
 	"github.com/uesim/uesim/network"
 	"github.com/uesim/uesim/radio"
 	"github.com/uesim/uesim/request"
+	"github.com/uesim/uesim/selection"
 	"github.com/uesim/uesim/ue"
 )
 
@@ -40,6 +41,9 @@ func (u *UE) Device() *ue.UE { return u.phone.model }
 
 // Status returns the UE's state.
 func (u *UE) Status() ue.Status { return u.phone.model.Status(u.slot) }
+
+// Candidates returns the cells on the air, best first, with why the UE would take or refuse each.
+func (u *UE) Candidates() []selection.Candidate { return u.phone.model.Candidates(u.slot) }
 
 // Context returns what the network holds for the UE.
 func (u *UE) Context() network.Context {

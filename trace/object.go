@@ -44,11 +44,12 @@ func parseObject(o object, value gjson.Result) (object, error) {
 	var err error
 	value.ForEach(func(key, value gjson.Result) bool {
 		name := strings.ToLower(key.Str)
-		if o.has(name) {
+		switch {
+		case o.has(name):
 			err = fmt.Errorf("the key %s is there twice", suggest.Quote(name))
-		} else if len(o) == maxMembers {
+		case len(o) == maxMembers:
 			err = fmt.Errorf("the object has more than the limit of %d keys", maxMembers)
-		} else if value.Type != gjson.Null {
+		case value.Type != gjson.Null:
 			o = append(o, member{name, value})
 		}
 		return err == nil

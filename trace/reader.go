@@ -45,6 +45,7 @@ const (
 // entry is a line that was understood.
 type entry struct {
 	role role
+	line int
 	// at is absent in a line without "t", which then has the time of the one before.
 	at     nas.Opt[time.Duration]
 	header *header
@@ -209,6 +210,8 @@ func parseOutput(name string, o object) (out output, err error) {
 		}
 		return out, suggest.Unknown("output", name, valid)
 	}
-	err = o.bind(&out)
+	if err = o.bind(&out); err == nil && out.kind == ue.Uplink && len(out.PDU) == 0 {
+		err = errors.New(`an uplink needs its octets under "pdu"`)
+	}
 	return out, err
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/uesim/uesim/internal/enum"
 	"github.com/uesim/uesim/internal/mm"
+	"github.com/uesim/uesim/internal/words"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/radio"
 	"github.com/uesim/uesim/selection"
@@ -170,7 +171,7 @@ func (o Output) String() string {
 		from, to := o.States()
 		return from + " -> " + to
 	case TimerStart:
-		return fmt.Sprintf("start %s for %s", o.text, o.length)
+		return fmt.Sprintf("start %s for %s", o.text, words.FormatDuration(o.length))
 	case TimerStop:
 		return "stop " + o.text
 	case TimerExpiry:

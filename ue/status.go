@@ -139,12 +139,7 @@ func (s Status) Running(name string) bool {
 // Status returns the state of a slot as of the last Handle or Advance. Like an
 // index, it panics if the device has no such slot.
 func (u *UE) Status(usim int) Status {
-	s := &u.slots[usim]
-	if !u.on {
-		s = &slot{Context: mm.Context{Device: &u.device, Slot: s.Slot}, card: s.card, inserted: s.inserted}
-		s.bind(u.store)
-		s.Load()
-	}
+	s := u.view(usim)
 	status := Status{
 		On: u.on, System: s.Active, PLMN: s.PLMN(), TAI: s.Camp.TAI, Service: s.Camp.Service, Selection: s.selectionMode(),
 		RPLMN:             s.Files.RPLMN,
@@ -179,6 +174,17 @@ func (u *UE) Status(usim int) Status {
 		status.Sessions = append(status.Sessions, session.APN)
 	}
 	return status
+}
+
+// view returns a slot or, while the UE is off, what it would start from.
+func (u *UE) view(usim int) *slot {
+	s := &u.slots[usim]
+	if !u.on {
+		s = &slot{Context: mm.Context{Device: &u.device, Slot: s.Slot}, card: s.card, inserted: s.inserted}
+		s.bind(u.store)
+		s.Load()
+	}
+	return s
 }
 
 func registrationOf(s *mm.System) Registration {

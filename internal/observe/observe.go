@@ -4,6 +4,7 @@ package observe
 import (
 	"cmp"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/benbjohnson/clock"
@@ -84,6 +85,9 @@ func (t *Tracer) Observer() scenario.Observer {
 			if r.Input != nil || r.At != t.at {
 				t.flush()
 				t.at, t.event = r.At, r.Input
+			}
+			if cells, ok := r.Input.(ue.Cells); ok {
+				t.event = ue.Cells{Cells: slices.Clone(cells.Cells)} // the bench changes its own
 			}
 			if r.Output != nil {
 				t.outputs = append(t.outputs, *r.Output)

@@ -75,11 +75,10 @@ func (c *chart) set(name string, s span, columns int) bool {
 			c.Lanes[i].Spans = []span{{Class: "off", Columns: columns}}
 		}
 	}
-	spans := c.Lanes[i].Spans
-	if len(spans) > 0 && spans[len(spans)-1].Text == s.Text {
+	if spans := c.Lanes[i].Spans; len(spans) > 0 && spans[len(spans)-1].Text == s.Text {
 		return false
 	}
-	c.Lanes[i].Spans = append(spans, s)
+	c.Lanes[i].Spans = append(c.Lanes[i].Spans, s)
 	return true
 }
 

@@ -14,6 +14,8 @@ type procedure struct {
 	kind      procedureKind
 	emergency bool
 	due       step
+	// wholly marks a detach that is not from non-EPS services only.
+	wholly bool
 	// refusal is the cause for stepReject.
 	refusal nas.Cause
 	// last is the step that the network last took by itself, and repeats counts
@@ -111,14 +113,12 @@ func (s *Subscriber) beginService(identified bool, steps step) {
 	}
 }
 
-// beginDetach ends the registration at the UE's request.
+// beginDetach starts the UE's detach. It takes effect with the accept, so that a
+// test can treat the request as lost. A switch-off has no accept.
 func (s *Subscriber) beginDetach(switchOff, wholly bool) {
-	s.conn.procedure = procedure{}
-	if wholly {
-		s.deregister()
-	}
-	if !switchOff {
-		s.conn.procedure = procedure{kind: detaching, due: stepAccept}
+	s.conn.procedure = procedure{kind: detaching, due: stepAccept, wholly: wholly}
+	if switchOff {
+		s.detachAnswered()
 	}
 }
 
@@ -140,9 +140,13 @@ func byKind(kind procedureKind, attach, update, service nas.Message) nas.Message
 
 // detachAnswered notes that the accept of the UE's detach has gone out.
 func (s *Subscriber) detachAnswered() {
-	if s.conn.kind == detaching {
-		s.conn.procedure = procedure{}
+	if s.conn.kind != detaching {
+		return
 	}
+	if s.conn.wholly {
+		s.deregister()
+	}
+	s.conn.procedure = procedure{}
 }
 
 // detachAccepted takes the UE's accept of the network's detach.

@@ -104,10 +104,17 @@ func (m *machine) act(column int, r rejection, o mm.Outcome) {
 	switch r.cause {
 	case nas.PLMNNotAllowed, nas.TrackingAreaNotAllowed, nas.RoamingNotAllowedInTrackingArea,
 		nas.NoSuitableCellsInTrackingArea, nas.ServiceOptionNotAuthorizedInPLMN:
+		m.detachedFromNonEPS()
 		if !m.Registered {
 			m.deleteNonEPSIdentity()
 		}
+	case nas.CSDomainNotAvailable:
+		m.detachedFromNonEPS()
 	case nas.SevereNetworkFailure:
+		m.deleteNonEPSIdentity()
+		if column != serviceReject {
+			m.ExhaustAttempts()
+		}
 		period := time.Hour
 		if m.Card != nil {
 			period = max(period, selection.SearchPeriod(m.Card))

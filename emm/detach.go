@@ -83,7 +83,8 @@ func (m *machine) onDetachRequest(msg *eps.NetworkDetachRequest) bool {
 	switch {
 	case nonEPSOnly:
 		m.Decide(clause, "the network detaches the UE from non-EPS services")
-		m.nonEPS.attached, m.NonEPSInvalid = false, m.NonEPSInvalid || unknownIMSI
+		m.detachedFromNonEPS()
+		m.NonEPSInvalid = m.NonEPSInvalid || unknownIMSI
 	case msg.DetachType == eps.ReattachRequired:
 		m.esm().LiftAllBans()
 		m.OrderedToRegisterAgain(clause)

@@ -9,6 +9,7 @@ import (
 	"github.com/uesim/uesim/internal/timer"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/eps"
+	"github.com/uesim/uesim/storage"
 )
 
 // Kind gives package ue the machine and its chart.
@@ -130,13 +131,25 @@ func (m *machine) LowerLayers(indication mm.Indication) {
 			m.Pending |= loadBalancing
 		}
 	case mm.NonEPSDetached:
-		m.nonEPS.attached = false
+		m.detachedFromNonEPS()
 	case mm.MessageLost:
-		if _, complete := m.Link.Last.(*eps.AttachComplete); complete && !m.InRegisteredArea() {
-			m.Decide("TS 24.301 5.5.1.2.6", "the ATTACH COMPLETE was lost, and the area is another: attach again")
-			m.Link.Last = nil
-			m.DeregisterLocally()
+		if !m.InRegisteredArea() {
+			m.lostInAnotherArea()
 		}
+	}
+}
+
+// lostInAnotherArea starts the procedure again whose completion did not arrive.
+func (m *machine) lostInAnotherArea() {
+	switch m.Link.Last.(type) {
+	case *eps.AttachComplete:
+		m.Decide("TS 24.301 5.5.1.2.6", "the ATTACH COMPLETE was lost, and the area is another: attach again")
+		m.Link.Last = nil
+		m.DeregisterLocally()
+	case *eps.TAUComplete:
+		m.Decide("TS 24.301 5.5.3.2.6", "the TRACKING AREA UPDATE COMPLETE was lost, and the area is another: update again")
+		m.Link.Last = nil
+		m.Stored().Status = storage.NotUpdated
 	}
 }
 

@@ -62,10 +62,25 @@ func (m *machine) updateType(a mm.Attempt) eps.UpdateTypeValue {
 		return eps.PeriodicUpdating
 	case !m.combined():
 		return eps.TAUpdating
-	case m.nonEPS.attached:
+	case m.nonEPS.attached || m.repeatsCombined():
 		return eps.CombinedUpdating
 	}
 	return eps.CombinedUpdatingWithIMSIAttach
+}
+
+// repeatsCombined reports whether a combined update has failed in an abnormal
+// case, which calls for no IMSI attach (TS 24.301 5.5.3.3.6).
+func (m *machine) repeatsCombined() bool {
+	last, failed := m.request.(*eps.TAURequest)
+	return failed && last.EPSUpdateType.Value == eps.CombinedUpdating && !m.InterSystem()
+}
+
+// detachedFromNonEPS makes the next combined update ask for an IMSI attach.
+func (m *machine) detachedFromNonEPS() {
+	m.nonEPS.attached = false
+	if _, updating := m.request.(*eps.TAURequest); updating {
+		m.request = nil
+	}
 }
 
 // onTAUAccept completes a tracking area update (TS 24.301 5.5.3.2.4, 5.5.3.3.4).

@@ -220,6 +220,7 @@ func (c *Context) PowerOff(abrupt bool) {
 func (c *Context) Evaluate() {
 	serving := c.Current()
 	serving.dropExhaustedKeys()
+	serving.yieldToUpdate()
 	serving.Machine().Evaluate()
 	c.Wishes.Paged = false // a page is answered at once or not at all
 	serving.doze()

@@ -113,10 +113,10 @@ func (s *System) UpdateReason(own string) (reason string, periodic bool) {
 		}
 	}
 	switch {
-	case s.Pending&PeriodicTimerExpired != 0:
-		return "update: the periodic timer has expired", true
 	case s.Stored().Status != storage.Updated:
 		return "update: the update status is not UPDATED", false
+	case s.Pending&PeriodicTimerExpired != 0:
+		return "update: the periodic timer has expired", true
 	case s.Keys.Current.IsZero() && s.WantsService():
 		return "update: a service request needs a security context", false
 	}
@@ -127,14 +127,15 @@ func (s *System) UpdateReason(own string) (reason string, periodic bool) {
 // (TS 24.301 5.5.3.2.6 a, l, TS 24.501 5.5.1.3.7 a, b).
 func (s *System) UpdateAllowed() (Attempt, bool) {
 	a := Attempt{Access: s.access(), Serves: s.Pending}
-	a.Exempt = s.Link.Up
+	forOffset := s.Wishes.UpdateIMSIOffset && s.IsMUSIM() && s.MUSIM.CollisionControl && s.ID == nas.EPS
+	a.Exempt = s.Link.Up || forOffset
 	if urgent := a.Paged || s.Wishes.Emergency; s.Retrying() && (!urgent || s.Updated()) {
 		s.putUpdateOff()
 		return a, false
 	}
 	if s.Pending&RadioCapabilityChanged != 0 && s.Link.Up && !s.InEmergency() {
 		s.ReleaseLocally(s.Cite("TS 24.301 5.5.3.2.2", "TS 24.501 5.5.1.3.2"), "a new radio capability is reported from idle mode")
-		if a.Exempt = false; s.Search != 0 {
+		if a.Exempt = forOffset; s.Search != 0 {
 			return a, false
 		}
 	}
@@ -191,7 +192,7 @@ func (s *System) SignalsSwitchOff() bool {
 // ServiceAllowed reports whether a service request may start now
 // (TS 24.301 5.6.1.1, 5.6.1.6, TS 24.501 5.6.1.1, 5.6.1.7).
 func (s *System) ServiceAllowed() (Attempt, bool) {
-	a := Attempt{Access: s.access()}
+	a := Attempt{Access: s.access(), Serves: s.Pending}
 	a.Data = !a.Paged && (s.Wishes.Data || s.ID == nas.EPS)
 	a.Exempt = s.Link.Up
 	if s.Running(s.timers().noService) && !s.privileged(a.Access) {

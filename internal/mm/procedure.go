@@ -14,7 +14,8 @@ import (
 // Attempt describes one run of a procedure.
 type Attempt struct {
 	Access
-	// Serves are the triggers that its accept settles.
+	// Serves are the triggers that were pending at its start. The accept of an
+	// attach or an update settles them.
 	Serves Trigger
 	// EmergencyOnly marks an emergency attach or registration.
 	EmergencyOnly bool
@@ -77,6 +78,10 @@ func (s *System) failed() {
 	switch {
 	case s.registering() && s.Registered:
 		s.UpdateFailed()
+		if s.Wishes.Emergency {
+			s.Decide(s.Cite("TS 24.301 5.5.3.2.5A", "TS 24.501 5.5.1.3.6"), "the update was for an emergency: detach locally, and register for that alone")
+			s.DeregisterLocally()
+		}
 	case s.registering():
 		s.RegistrationFailed()
 	case s.state == ServiceRequestInitiated:
@@ -130,8 +135,15 @@ func (s *System) Congested(clause Clause, t3346 nas.Opt[nas.GPRSTimer], o Outcom
 		s.GiveUpService()
 	}
 	s.Reject(clause, nas.Congestion, o, protected)
-	s.BackOff(t3346.Value.Duration(), protected, s.Attempt.LowPriority)
+	s.backOffFor(t3346.Value.Duration(), protected)
 	return true
+}
+
+// backOffFor starts T3346 for the refused attempt. A request for an IMSI offset
+// may pass that timer, but only once: the next update carries it anyway.
+func (s *System) backOffFor(d time.Duration, protected bool) {
+	s.Wishes.UpdateIMSIOffset = false
+	s.BackOff(d, protected, s.Attempt.LowPriority)
 }
 
 // timedOut handles the timer that guards the procedure.
@@ -196,7 +208,7 @@ func (s *System) connectionEnded(r radio.Release) {
 		} else {
 			s.Abort()
 		}
-		s.BackOff(r.ExtendedWaitTime, true, true)
+		s.backOffFor(r.ExtendedWaitTime, true)
 	case r.Cause == radio.Rejected && r.ExtendedWaitTime == 0:
 		s.Decide(s.AbnormalCases(), "the cell has rejected the connection: that counts as no attempt")
 		if s.registering() {
@@ -228,18 +240,31 @@ func (s *System) interrupted(newArea, lost bool) {
 		s.Abort()
 	case InProcedure(s.state) && (outside && newArea || lost):
 		s.Decide(s.AbnormalCases(), "the registered area is left or a message was lost: start again")
-		s.Wishes.Paged = s.state == ServiceRequestInitiated && s.Attempt.Paged
-		s.stopFailureTimers()
-		s.Abort()
-		if s.Attempt.Leave {
-			s.ReleaseLocally(s.Cite("TS 24.301 5.6.1.6", "TS 24.501 5.6.1.7"), "the UE was leaving")
-		}
-		s.Link.Unserved = s.Link.Up && s.Attempt.FromIdle
+		s.putOff()
 	case outside && newArea && s.state == RegisteredNormal && s.Search&Leave == 0:
 		s.Stop(s.timers().release) // TS 24.301 5.3.1.2.1, TS 24.501 5.3.1.3
 	case lost && s.Link.Last != nil:
 		s.Decide(s.AbnormalCases(), "the last message was lost: send it again")
 		s.Send(s.Link.Last)
+	}
+}
+
+// putOff aborts a service request or a detach, and keeps what it was for.
+func (s *System) putOff() {
+	s.Wishes.Paged = s.state == ServiceRequestInitiated && s.Attempt.Paged && !s.Attempt.Leave
+	s.stopFailureTimers()
+	s.Abort()
+	if s.Attempt.Leave {
+		s.ReleaseLocally(s.Cite("TS 24.301 5.6.1.6", "TS 24.501 5.6.1.7"), "the UE was leaving")
+	}
+	s.Link.Unserved = s.Link.Up && s.Attempt.FromIdle
+}
+
+// yieldToUpdate aborts a service request for an update that has become due since.
+func (s *System) yieldToUpdate() {
+	if s.state == ServiceRequestInitiated && s.Pending&^s.Attempt.Serves != 0 {
+		s.Decide(s.AbnormalCases(), "an update is due: abort the service request")
+		s.putOff()
 	}
 }
 

@@ -52,6 +52,9 @@ func (s *System) Accepted(taiList nas.TAIList, equivalents nas.PLMNList) {
 	peer.Pending = 0
 	peer.Keys.KeepNative() // TS 24.501 4.4.2.1.1
 
+	if s.PLMN() != s.Files.RPLMN {
+		s.Stop(s.timers().noService) // TS 24.301 5.6.1.6 c, TS 24.501 5.6.1.7 a
+	}
 	s.Registered, s.RegisteredIn, s.Visited = true, s.ID, true
 	s.SetTAIList(taiList)
 	stored := s.Stored()

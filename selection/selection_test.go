@@ -133,9 +133,10 @@ func TestChoosingAgainStays(t *testing.T) {
 }
 
 func TestSelectionAllocatesNothing(t *testing.T) {
-	card, cells := &device.USIM{}, []radio.Cell{cell(plmn(2), -80), cell(home, -90)}
+	visited := plmn(2)
+	card, cells := &device.USIM{}, []radio.Cell{cell(visited, -80), cell(home, -90)}
 	assert.Zero(t, testing.AllocsPerRun(10, func() {
-		c := selection.Context{USIM: card, Cells: cells, Serving: &cells[0], Selected: plmn(2)}
+		c := selection.Context{USIM: card, Cells: cells, Serving: &cells[0], Selected: visited}
 		selection.Choose(&c)
 		selection.Reselect(&c)
 		selection.Search(&c)

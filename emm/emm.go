@@ -44,6 +44,11 @@ func (m *machine) Evaluate() {
 		m.detach(m.detachType())
 		return
 	}
+	if mm.IsRegistered(m.State()) && !m.InterSystem() && len(m.Sessions) == 0 {
+		m.Decide("TS 24.301 6.4.4.6", "the last PDN connection is gone: detach locally")
+		m.DeregisterLocally()
+		m.AwaitRelease()
+	}
 	if m.Held() {
 		return
 	}
@@ -95,8 +100,6 @@ func (m *machine) mustAttachAnew() bool {
 		m.esm().Transfer()
 	case m.InterSystem() && !m.Sessions.CanMoveTo(nas.EPS):
 		m.Decide("TS 24.501 5.1.4.2", "no PDU session can become a PDN connection: attach")
-	case len(m.Sessions) == 0:
-		m.Decide("TS 24.301 6.4.4.6", "the last PDN connection is gone: detach locally")
 	case m.attachesWithIMSI():
 		m.Decide("TS 24.301 5.5.3.2.2", "the UE is configured to attach with its IMSI in a new PLMN")
 	default:

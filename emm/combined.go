@@ -71,6 +71,7 @@ func (m *machine) adoptNonEPS(success bool, lai nas.Opt[nas.LAI], identity nas.O
 	case cause.Value == nas.CSDomainNotAvailable:
 		m.Decide(clause, "this PLMN has no CS domain: try no combined procedure in it again")
 		m.nonEPS.unavailable = append(m.nonEPS.unavailable, m.PLMN())
+		m.deleteNonEPSIdentity() // U2 NOT UPDATED has none (TS 24.008 4.1.2.2)
 	default:
 		if m.UpdateAttempts = failures; cause.Value == nas.Congestion {
 			m.UpdateAttempts = mm.MaxAttempts

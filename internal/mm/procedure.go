@@ -172,7 +172,7 @@ func (s *System) serviceTimedOut(clause Clause) {
 	s.Decide(clause, "the service request has no answer")
 	s.Abort()
 	if !s.Attempt.FromIdle && !s.Attempt.Leave {
-		s.Wishes.Data = false
+		s.Wishes.Data = s.Wishes.Data && s.ID == nas.FiveGS // TS 24.501 5.6.1.7 a: the data still waits
 		return
 	}
 	s.ReleaseLocally(clause, "the service request is aborted")

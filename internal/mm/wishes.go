@@ -48,6 +48,8 @@ func (c *Context) Wish(r request.Request) {
 		w.Leave = c.musimRequest(r.Restriction)
 	case request.RejectPaging:
 		w.RejectPaging = c.musimRequest(r.Restriction)
+	case request.DeleteNSSAI:
+		c.DeleteNSSAI(r)
 	default:
 		w.Sessions = append(w.Sessions, r)
 	}

@@ -29,7 +29,7 @@ func (m *machine) attach(a mm.Attempt) {
 	if named {
 		msg.OldGUTIType = nas.Some(eps.NativeGUTI)
 	}
-	if _, known := m.Peer().STMSI(); named && known && m.RegisteredIn == nas.FiveGS {
+	if _, known := m.Peer().STMSI(); named && m.RegisteredIn == nas.FiveGS && (known || m.Equipment.EPS.WithoutN26) {
 		msg.UEStatus = nas.Some(nas.UEStatus{})
 	}
 	a.Anonymous = !named
@@ -72,7 +72,7 @@ func (m *machine) onAttachAccept(msg *eps.AttachAccept) bool {
 		return m.repeatComplete(msg)
 	}
 	m.Decide("TS 24.301 5.5.1.2.4", "the attach is accepted")
-	answer := m.answerBearer(msg.ESMMessageContainer)
+	answer, failures := m.answerBearer(msg.ESMMessageContainer), m.Attempts
 	m.adopt(grant{
 		msg.GUTI, msg.TAIList, msg.EquivalentPLMNs, nas.Some(msg.T3412Value), msg.T3412ExtendedValue, msg.T3402Value, msg.T3324Value,
 		msg.ExtendedDRXParameters, msg.EPSNetworkFeatureSupport, msg.NegotiatedIMSIOffset,
@@ -81,6 +81,7 @@ func (m *machine) onAttachAccept(msg *eps.AttachAccept) bool {
 	if _, accepted := answer.(*eps.ActivateDefaultEPSBearerContextAccept); !accepted {
 		m.Decide("TS 24.301 5.5.1.2.6", "the default bearer has failed: detach")
 		m.detach(m.wholeDetach())
+		m.Attempts = failures // or the UE would try again every ten seconds for ever
 		m.CountFailure(&m.Attempts, "TS 24.301 5.5.1.2.6")
 		return true
 	}

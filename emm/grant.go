@@ -33,7 +33,9 @@ func (m *machine) adopt(g grant) {
 	} else if g.t3412.Present {
 		m.Periodic = g.t3412.Value.Duration()
 	}
-	m.setT3402(g.t3402)
+	if g.t3402.Present || !m.Attempt.Periodic { // TS 24.301 5.3.6
+		m.setT3402(g.t3402)
+	}
 	settings := &m.Settings.EPS
 	m.ActiveTime = nas.Opt[time.Duration]{
 		Value: g.t3324.Value.Duration(), Present: settings.T3324.Present && g.t3324.Present && !g.t3324.Value.Deactivated(),

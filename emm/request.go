@@ -47,7 +47,7 @@ func (m *machine) declaration(a mm.Attempt) declaration {
 	if settings.PagingCycle != 0 || m.Paging.Cycle != 0 {
 		d.drx = nas.Some(eps.DRXParameter{Value: drxValue(settings.PagingCycle)})
 	}
-	if smsOnly := settings.Attach == device.AttachSMSOnly && m.combined(); smsOnly || settings.ControlPlaneCIoT {
+	if smsOnly := settings.Attach == device.AttachSMSOnly && m.combined() && !a.EmergencyOnly; smsOnly || settings.ControlPlaneCIoT {
 		d.updateType = nas.Some(eps.AdditionalUpdateType{SMSOnly: smsOnly})
 		if settings.ControlPlaneCIoT {
 			d.updateType.Value.PNBCIoT = nas.ControlPlaneCIoT

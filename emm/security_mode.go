@@ -24,6 +24,7 @@ func (c securityCapabilities) replayed(msg *eps.SecurityModeCommand) bool {
 
 // onSecurityModeCommand is TS 24.301 5.4.3.3 and 5.4.3.5.
 func (m *machine) onSecurityModeCommand(msg *eps.SecurityModeCommand, pdu []byte) {
+	m.ForgetChallenge() // TS 24.301 5.4.2.3
 	if !m.sent.replayed(msg) {
 		m.Decide("TS 24.301 5.4.3.5", "reject the command: the replayed security capabilities are not the UE's")
 		m.Send(&eps.SecurityModeReject{Cause: nas.UESecurityCapabilitiesMismatch})

@@ -6,6 +6,7 @@ import (
 
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/security"
+	"github.com/uesim/uesim/request"
 )
 
 // challenge is the state of authentication on one connection.
@@ -94,10 +95,20 @@ func (s *System) NetworkFailedCheck() {
 	if s.InEmergency() {
 		s.Decide(clause, "authentication failed: go on for emergency services only")
 		s.EmergencyOnly = s.Registered
+		s.endOrdinarySessions()
 		return
 	}
 	s.ReleaseLocally(clause, "the network failed the authentication check, so its cell is barred")
 	s.BarServingCell()
+}
+
+// endOrdinarySessions asks for the release of all but the emergency session.
+func (s *System) endOrdinarySessions() {
+	for _, session := range s.Sessions {
+		if id := session.ID(s.ID); !session.Emergency && id != 0 {
+			s.Wishes.Sessions = append(s.Wishes.Sessions, request.Disconnect{Session: request.Session{ID: id}})
+		}
+	}
 }
 
 // AuthenticationRejected handles an AUTHENTICATION REJECT (TS 24.301 5.4.2.5,

@@ -78,7 +78,8 @@ func (m *machine) onDetachRequest(msg *eps.NetworkDetachRequest) bool {
 		return true
 	}
 	m.Stop(mm.T3440)
-	m.Send(&eps.DetachAccept{})
+	accept := &eps.DetachAccept{}
+	m.Send(accept)
 	o := causes[msg.Cause.Value][networkDetach]
 	switch {
 	case nonEPSOnly:
@@ -92,6 +93,9 @@ func (m *machine) onDetachRequest(msg *eps.NetworkDetachRequest) bool {
 		m.DeregisteredAbnormally("TS 24.301 5.5.2.3.4")
 	default:
 		m.act(networkDetach, rejection{cause: msg.Cause.Value, protected: true}, o)
+	}
+	if m.Link.Up {
+		m.Link.Last = accept // it outlasts the procedure that was aborted (TS 24.301 5.5.2.3.4 a)
 	}
 	return true
 }

@@ -195,6 +195,9 @@ func (s *System) ServiceAllowed() (Attempt, bool) {
 	a := Attempt{Access: s.access(), Serves: s.Pending}
 	a.Data = !a.Paged && (s.Wishes.Data || s.ID == nas.EPS)
 	a.Exempt = s.Link.Up
+	if s.Pending&RadioCapabilityChanged != 0 && !s.Link.Up && s.Search != 0 {
+		return a, false // the update comes first, once selection has run
+	}
 	if s.Running(s.timers().noService) && !s.privileged(a.Access) {
 		s.explain(s.Cite("TS 24.301 5.6.1.6", "TS 24.501 5.6.1.7"), "five service requests had no answer: wait")
 		return a, false

@@ -4,6 +4,8 @@ import (
 	"time"
 
 	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/nas/eps"
+	"github.com/uesim/uesim/nas/fivegs"
 	"github.com/uesim/uesim/radio"
 	"github.com/uesim/uesim/storage"
 )
@@ -243,10 +245,20 @@ func (s *System) interrupted(newArea, lost bool) {
 		s.putOff()
 	case outside && newArea && s.state == RegisteredNormal && s.Search&Leave == 0:
 		s.Stop(s.timers().release) // TS 24.301 5.3.1.2.1, TS 24.501 5.3.1.3
-	case lost && s.Link.Last != nil:
+	case lost && s.Link.Last != nil && !completesSecurityMode(s.Link.Last):
 		s.Decide(s.AbnormalCases(), "the last message was lost: send it again")
 		s.Send(s.Link.Last)
 	}
+}
+
+// completesSecurityMode picks the message that is not sent again, because its
+// header is only for the answer to a command, which the network repeats.
+func completesSecurityMode(msg nas.Message) bool {
+	switch msg.(type) {
+	case *eps.SecurityModeComplete, *fivegs.SecurityModeComplete:
+		return true
+	}
+	return false
 }
 
 // putOff aborts a service request or a detach, and keeps what it was for.

@@ -12,8 +12,7 @@ type Effect uint32
 
 // The effects.
 const (
-	SetUpdated Effect = 1 << iota
-	SetNotUpdated
+	SetNotUpdated Effect = 1 << iota
 	SetRoamingNotAllowed
 	// DeleteIdentity deletes the GUTI, last visited registered TAI, TAI list and KSI.
 	DeleteIdentity
@@ -87,8 +86,6 @@ func (s *System) apply(e Effect, protected bool) {
 
 func (s *System) applyToRegistration(e Effect) {
 	switch stored := s.Stored(); {
-	case e&SetUpdated != 0:
-		stored.Status = storage.Updated
 	case e&SetNotUpdated != 0:
 		stored.Status = storage.NotUpdated
 	case e&SetRoamingNotAllowed != 0:

@@ -70,6 +70,9 @@ func (s *System) Enter(to State) {
 	}
 	e := s.record(StateChanged)
 	e.System, e.From, e.To = s.ID, s.state, to
+	if InProcedure(s.state) {
+		s.Link.Last = nil // nothing of a procedure that has ended is sent again
+	}
 	s.state = to
 	if IsDeregistered(to) && s.Serving() {
 		s.deregister()

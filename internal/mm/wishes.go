@@ -42,6 +42,7 @@ func (c *Context) Wish(r request.Request) {
 		w.Detached, w.DetachNonEPS = false, false
 	case request.Detach:
 		w.Detached, w.DetachNonEPS = w.Detached || !r.NonEPS, w.DetachNonEPS || r.NonEPS
+		w.Emergency = w.Emergency && r.NonEPS // the later wish prevails
 	case request.Emergency:
 		w.Emergency, w.Detached = true, false
 	case request.Leave:

@@ -80,11 +80,10 @@ func (m *machine) act(column int, r rejection) bool {
 		o = m.refusedSlices(o, r.slices)
 	case r.cause == nas.RestrictedServiceArea:
 		m.Pending |= requestedAfterRelease
-		m.GiveUpService()
 	}
 	m.Reject(clause, r.cause, o, r.protected)
-	if !m.Registered && r.cause != nas.NoNetworkSlicesAvailable {
-		m.rejected = nil // TS 24.501 4.6.2.2
+	if !m.Registered && column != networkDeregistration && r.cause != nas.NoNetworkSlicesAvailable {
+		m.forgetRejected(anySlice) // TS 24.501 4.6.2.2
 	}
 	return true
 }

@@ -2,14 +2,18 @@ package fivegmm
 
 import (
 	"github.com/uesim/uesim/internal/mm"
+	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/fivegs"
 )
 
 // onConfigurationUpdate is TS 24.501 5.4.4.3, with the collisions of 5.4.4.5.
 func (m *machine) onConfigurationUpdate(msg *fivegs.ConfigurationUpdateCommand) bool {
 	switch {
-	case m.State() == mm.DeregisteredInitiated || m.State() == mm.RegisteredInitiated:
+	case m.State() == mm.DeregisteredInitiated, m.State() == mm.ServiceRequestInitiated && m.releaseRequested():
 		m.Decide("TS 24.501 5.4.4.5", "ignore the configuration update, and go on")
+		return true
+	case m.State() == mm.RegisteredInitiated:
+		m.Decide("TS 24.501 5.4.4.6", "ignore the configuration update, which the network aborts for the registration")
 		return true
 	case !m.Registered:
 		return false
@@ -22,13 +26,13 @@ func (m *machine) onConfigurationUpdate(msg *fivegs.ConfigurationUpdateCommand) 
 	}
 	m.SetTAIList(msg.TAIList)
 	m.adoptServiceArea(msg.ServiceAreaList)
-	m.adoptSlices(msg.AllowedNSSAI, msg.ConfiguredNSSAI, msg.RejectedNSSAI, msg.NetworkSlicingIndication.Value.NSSCI)
+	m.adoptSlices(msg.AllowedNSSAI, msg.ConfiguredNSSAI, rejectedIn(msg.RejectedNSSAI, msg.ExtendedRejectedNSSAI), msg.NetworkSlicingIndication.Value.NSSCI)
 	m.Inform(mm.NITZ{
 		FullName: msg.FullNameForNetwork, ShortName: msg.ShortNameForNetwork, Zone: msg.LocalTimeZone,
 		Time: msg.UniversalTimeAndLocalTimeZone, DaylightSaving: msg.NetworkDaylightSavingTime,
 	})
 	m.ApplyRACS(msg.UERadioCapabilityID.Value, msg.UERadioCapabilityIDDeletionIndication.Value)
-	m.EmergencyOnly = m.EmergencyOnly || msg.RegistrationResult.Value.EmergencyRegistered
+	m.adoptResult(msg.RegistrationResult.Value)
 
 	indication := msg.ConfigurationUpdateIndication.Value
 	if indication.ACK {
@@ -41,6 +45,19 @@ func (m *machine) onConfigurationUpdate(msg *fivegs.ConfigurationUpdateCommand) 
 	return true
 }
 
+// releaseRequested reports whether the service request asks the network to end the connection.
+func (m *machine) releaseRequested() bool {
+	request, ok := m.initial.(*fivegs.ServiceRequest)
+	return ok && request.UERequestType == nas.Some(nas.ConnectionRelease)
+}
+
+// bare reports whether a command has no element but its indication.
+func bare(msg *fivegs.ConfigurationUpdateCommand) bool {
+	const headerAndIndication = 4
+	octets, _ := msg.Append(nil) // it was decoded, so it can be coded
+	return len(octets) == headerAndIndication
+}
+
 // registrationRequested registers on this connection, unless the slices have
 // changed or the command gives no reason: then after its release.
 func (m *machine) registrationRequested(msg *fivegs.ConfigurationUpdateCommand) {
@@ -50,9 +67,8 @@ func (m *machine) registrationRequested(msg *fivegs.ConfigurationUpdateCommand) 
 		m.Pending |= requested
 		return
 	}
-	if stored := m.storedSlices(m.PLMN()); len(msg.ConfiguredNSSAI) > 0 && len(msg.AllowedNSSAI) == 0 {
-		stored.Allowed = nil // TS 24.501 4.6.2.2
-		m.storeSlices(stored)
+	if len(msg.AllowedNSSAI) == 0 && (len(msg.ConfiguredNSSAI) > 0 || bare(msg)) {
+		m.setAllowed(nil) // TS 24.501 4.6.2.2
 	}
 	m.Pending |= requestedAfterRelease
 	if !m.Link.UserPlane && !m.InEmergency() {

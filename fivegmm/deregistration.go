@@ -41,7 +41,7 @@ func (m *machine) onDeregistrationAccept() bool {
 	}
 	m.Decide("TS 24.501 5.5.2.2.2", "the de-registration is accepted")
 	m.forgetSUCI()
-	m.rejected = nil
+	m.forgetRejected(onlyInArea)
 	m.Deregistered()
 	m.AwaitRelease()
 	return true
@@ -61,12 +61,13 @@ func (m *machine) onDeregistrationRequest(msg *fivegs.NetworkDeregistrationReque
 	}
 	m.Send(&fivegs.NetworkDeregistrationAccept{})
 	m.forgetSUCI()
-	m.rejected = nil
-	r := rejection{msg.Cause.Value, msg.T3346Value, cagList(msg.CAGInformationList, msg.ExtendedCAGInformationList), msg.RejectedNSSAI, true}
+	m.forgetRejected(onlyInArea)
+	rejected := rejectedIn(msg.RejectedNSSAI, msg.ExtendedRejectedNSSAI)
+	r := rejection{msg.Cause.Value, msg.T3346Value, cagList(msg.CAGInformationList, msg.ExtendedCAGInformationList), rejected, true}
 	switch {
 	case msg.DeregistrationType.ReregistrationRequired:
 		m.sm().LiftAllBans()
-		m.rejectSlices(msg.RejectedNSSAI)
+		m.rejectSlices(rejected)
 		m.OrderedToRegisterAgain("TS 24.501 5.5.2.3.2")
 	case !m.act(networkDeregistration, r):
 		m.DeregisteredAbnormally("TS 24.501 5.5.2.3.4")

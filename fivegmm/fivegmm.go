@@ -54,6 +54,9 @@ func (m *machine) sm() sm.FiveGSM { return sm.NewFiveGSM(m.System) }
 func (m *machine) Evaluate() {
 	m.sm().Review()
 	m.reviewRejectedSlices()
+	if m.sm().Status(true) != 0 {
+		m.ActiveTime.Present = false // an emergency session ends MICO mode (TS 24.501 5.3.6)
+	}
 	if m.DetachInterrupts() {
 		m.deregister()
 		return
@@ -65,7 +68,7 @@ func (m *machine) Evaluate() {
 		m.whileRegistered()
 	}
 	if !m.Registered && !m.Held() {
-		if a, due := m.RegistrationDue(m.Settle()); due {
+		if a, due := m.RegistrationDue(m.Settle()); due && !m.awaitsSlice() {
 			m.Decide("TS 24.501 5.5.1.2.2", "register: the UE is deregistered, and the cell can serve it")
 			m.register(a)
 		}
@@ -75,7 +78,7 @@ func (m *machine) Evaluate() {
 func (m *machine) whileRegistered() {
 	m.sm().NeedSession()
 	if reason, periodic := m.UpdateReason(m.ownUpdateReason()); reason != "" && (!m.Wishes.Detached || !m.InRegisteredArea()) {
-		if a, allowed := m.UpdateAllowed(); allowed {
+		if a, allowed := m.UpdateAllowed(); allowed && !m.awaitsSlice() {
 			m.Decide("TS 24.501 5.5.1.3.2", reason)
 			a.Periodic = periodic
 			m.register(a)
@@ -113,6 +116,8 @@ func (m *machine) Expired(t *timer.Timer, instance uint8) {
 		}
 	case t3519:
 		m.suci = nil
+	case t3526:
+		m.forgetRejected(func(r rejectedSlice) bool { return r.run == instance })
 	default:
 		m.sm().Expired(t, instance)
 	}
@@ -120,6 +125,9 @@ func (m *machine) Expired(t *timer.Timer, instance uint8) {
 
 // LowerLayers handles what is particular to 5GS in an indication.
 func (m *machine) LowerLayers(indication mm.Indication) {
+	if indication == mm.NewCell && m.InterSystem() && m.State() == mm.RegisteredNoCell {
+		m.forgetRejected(anySlice) // the UE has since updated in EPS (TS 24.501 4.6.2.2)
+	}
 	manual := m.Settings.Selection.Mode == device.Manual
 	if indication == mm.NewCell && manual && m.Registered && m.Camp.Service == mm.NormalService && !m.cagAllowsCell() {
 		m.Pending |= manualCAG

@@ -3,6 +3,7 @@ package fivegmm
 import (
 	"time"
 
+	"github.com/uesim/uesim/internal/mm"
 	"github.com/uesim/uesim/internal/timer"
 	"github.com/uesim/uesim/nas/fivegs"
 	"github.com/uesim/uesim/nas/security"
@@ -27,11 +28,7 @@ func (m *machine) currentSUCI() *fivegs.SUCI {
 	if m.suci != nil {
 		return m.suci
 	}
-	files := &m.Card.FiveGS
-	suci := fivegs.NullSUCI(m.Card.IMSI, m.Card.MNCDigits)
-	if files.RoutingIndicator != "" {
-		suci.RoutingIndicator = files.RoutingIndicator
-	}
+	files, suci := &m.Card.FiveGS, m.nullSUCI()
 	if files.Scheme != security.NullScheme {
 		output, err := files.Scheme.Conceal(nil, suci.Output, files.HomeKey, m.RandomOctets())
 		if err != nil {
@@ -44,6 +41,12 @@ func (m *machine) currentSUCI() *fivegs.SUCI {
 	return m.suci
 }
 
+func (m *machine) nullSUCI() fivegs.SUCI {
+	suci := fivegs.NullSUCI(m.Card.IMSI, m.Card.MNCDigits)
+	suci.RoutingIndicator = m.Card.FiveGS.RoutingIndicator
+	return suci
+}
+
 func (m *machine) forgetSUCI() {
 	m.suci = nil
 	m.Stop(t3519)
@@ -54,6 +57,8 @@ func (m *machine) onIdentityRequest(msg *fivegs.IdentityRequest) {
 	m.Decide("TS 24.501 5.4.3.3", "give the identity that is asked for")
 	id, guti := fivegs.MobileIdentity{Type: msg.IdentityType}, m.Files.FiveGS.GUTI
 	switch {
+	case id.Type == fivegs.IdentitySUCI && m.Card != nil && m.Attempt.EmergencyOnly && m.State() == mm.RegisteredInitiated:
+		id.SUCI = m.nullSUCI() // the network may have no way to the home network (TS 24.501 5.3.2)
 	case id.Type == fivegs.IdentitySUCI && m.Card != nil:
 		id.SUCI = *m.currentSUCI()
 	case id.Type == fivegs.IdentityGUTI && !guti.IsZero():

@@ -13,7 +13,7 @@ func (m *machine) register(a mm.Attempt) {
 	m.distrustNullCiphering()
 	departure := m.TakeDeparture()
 	a.Leave = departure.Type.Present
-	restricted := m.Registered && m.InRegisteredArea() && m.restricted()
+	restricted := m.Registered && m.InRegisteredArea() && (m.restricted() || m.State() == mm.RegisteredNonAllowed && !m.HighPriority())
 	a.Stay = !a.Leave && (m.Wishes.Emergency || !restricted && (m.SignallingDue() || len(m.Wishes.Sessions) > 0))
 
 	cleartext := &fivegs.RegistrationRequest{
@@ -103,7 +103,7 @@ func (m *machine) capability() fivegs.MMCapability {
 	}
 	s1, musim := m.Peer().Enabled(), m.IsMUSIM()
 	return fivegs.MMCapability{
-		S1Mode: s1, HOAttach: s1, RACS: m.Settings.RACS, CAG: m.Settings.Selection.CAG,
+		S1Mode: s1, HOAttach: s1, RACS: m.Settings.RACS, CAG: m.Settings.Selection.CAG, ERNSSAI: true,
 		NCR: musim, PIV: musim, RPR: musim, PR: musim,
 	}
 }
@@ -137,7 +137,8 @@ func (m *machine) onRegistrationReject(msg *fivegs.RegistrationReject, protected
 	if m.Registered {
 		column = updateReject
 	}
-	r := rejection{msg.Cause, msg.T3346Value, cagList(msg.CAGInformationList, msg.ExtendedCAGInformationList), msg.RejectedNSSAI, protected}
+	rejected := rejectedIn(msg.RejectedNSSAI, msg.ExtendedRejectedNSSAI)
+	r := rejection{msg.Cause, msg.T3346Value, cagList(msg.CAGInformationList, msg.ExtendedCAGInformationList), rejected, protected}
 	if !m.act(column, r) {
 		m.RejectedAbnormally(msg.Cause)
 	}

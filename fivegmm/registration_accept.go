@@ -25,14 +25,16 @@ func (m *machine) onRegistrationAccept(msg *fivegs.RegistrationAccept) bool {
 	}
 	m.initial = nil
 	m.Files.FiveGS.GUTI = msg.GUTI.Or(m.Files.FiveGS.GUTI)
-	m.EmergencyOnly = msg.RegistrationResult.EmergencyRegistered
+	m.EmergencyOnly = false
+	m.adoptResult(msg.RegistrationResult)
+	m.forgetRejected(func(r rejectedSlice) bool { return r.plmn != m.PLMN() })
 	m.Accepted(msg.TAIList, msg.EquivalentPLMNs)
 
 	m.adoptTimers(msg)
 	f := msg.NetworkFeatureSupport.Value
 	m.Equipment.EPS.WithoutN26 = f.IWKN26
 	m.MUSIM = mm.MUSIMSupport{Release: f.NCR, RejectPaging: f.RPR, Restriction: f.PR}
-	m.adoptSlices(msg.AllowedNSSAI, msg.ConfiguredNSSAI, msg.RejectedNSSAI, msg.NetworkSlicingIndication.Value.NSSCI)
+	m.adoptSlices(msg.AllowedNSSAI, msg.ConfiguredNSSAI, rejectedIn(msg.RejectedNSSAI, msg.ExtendedRejectedNSSAI), msg.NetworkSlicingIndication.Value.NSSCI)
 	m.serviceArea = nil
 	m.adoptServiceArea(msg.ServiceAreaList)
 	m.sm().Synchronise(msg.PDUSessionStatus)
@@ -54,6 +56,15 @@ func (m *machine) onRegistrationAccept(msg *fivegs.RegistrationAccept) bool {
 		m.distrustPLMN()
 	}
 	return true
+}
+
+// adoptResult ends all but the emergency session if the network serves no
+// other (TS 24.501 5.4.4.3, 5.5.1.3.4).
+func (m *machine) adoptResult(result fivegs.RegistrationResult) {
+	if result.EmergencyRegistered {
+		m.EmergencyOnly = true
+		m.sm().Synchronise(nas.Some(m.sm().Status(true)))
+	}
 }
 
 // adoptTimers takes the timers and the ways to save power.

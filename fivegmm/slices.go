@@ -2,8 +2,10 @@ package fivegmm
 
 import (
 	"slices"
+	"time"
 
 	"github.com/uesim/uesim/internal/mm"
+	"github.com/uesim/uesim/internal/timer"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/fivegs"
 	"github.com/uesim/uesim/storage"
@@ -15,7 +17,12 @@ const (
 	maxRequestedSlices = 8
 	// maxSlicedPLMNs bounds the store. The oldest PLMN leaves first.
 	maxSlicedPLMNs = 16
+	// defaultT3526 is this UE's choice when the network gives no value.
+	defaultT3526 = 12 * time.Minute
 )
+
+// t3526 runs for each slice that is rejected because it is full.
+var t3526 = timer.Define("T3526", timer.FiveGS)
 
 // rejectedSlice is an entry of the rejected NSSAI.
 type rejectedSlice struct {
@@ -23,6 +30,8 @@ type rejectedSlice struct {
 	slice nas.SNSSAI
 	// area is where it was rejected, if that holds for the registration area only.
 	area nas.TAI
+	// run is the instance of T3526 that ends the rejection, or zero.
+	run uint8
 }
 
 func sameSlice(a, b nas.SNSSAI) bool { return a.SST == b.SST && a.SD == b.SD }
@@ -63,6 +72,9 @@ func (m *machine) requestedNSSAI() (list nas.NSSAI, fromDefault bool) {
 			list = append(list, s)
 		}
 	}
+	if len(list) == 0 {
+		list = m.slicesInUse()
+	}
 	if fromDefault = len(list) == 0; fromDefault {
 		list = m.Settings.FiveGS.DefaultNSSAI
 	}
@@ -72,64 +84,134 @@ func (m *machine) requestedNSSAI() (list nas.NSSAI, fromDefault bool) {
 	return list[:min(len(list), maxRequestedSlices)], fromDefault
 }
 
+// slicesInUse returns the slices of the sessions. Their values hold only in the
+// PLMN that gave them (TS 24.501 5.5.1.3.2).
+func (m *machine) slicesInUse() (list nas.NSSAI) {
+	for _, s := range m.Sessions {
+		if slice, known := s.SNSSAI.Get(); known && m.PLMN() == m.Files.RPLMN && !list.Contains(slice) {
+			list = append(list, slice)
+		}
+	}
+	return list
+}
+
 // adoptSlices takes the NSSAIs of an accept or a configuration update.
 func (m *machine) adoptSlices(allowed, configured nas.NSSAI, rejected fivegs.RejectedNSSAI, subscriptionChanged bool) {
 	stored := m.storedSlices(m.PLMN())
 	if subscriptionChanged {
-		m.Decide("TS 24.501 4.6.2.2", "the subscription has changed: delete the slicing information of the other PLMNs")
-		m.Equipment.FiveGS.Slices, m.rejected = nil, slices.DeleteFunc(m.rejected, func(r rejectedSlice) bool { return r.plmn != m.PLMN() })
+		m.Decide("TS 24.501 4.6.2.2", "the subscription has changed: delete the rejected NSSAI and the slices of the other PLMNs")
+		m.Equipment.FiveGS.Slices = nil
 	}
+	m.forgetRejected(func(r rejectedSlice) bool {
+		return subscriptionChanged || len(configured) > 0 || slices.ContainsFunc(allowed, func(s nas.SNSSAI) bool { return sameSlice(s, r.slice) })
+	})
 	if len(configured) > 0 {
 		stored.Configured = configured
-		m.rejected = slices.DeleteFunc(m.rejected, func(r rejectedSlice) bool { return r.plmn == m.PLMN() })
-	}
-	if len(allowed) > 0 {
-		stored.Allowed = allowed
-		m.rejected = slices.DeleteFunc(m.rejected, func(r rejectedSlice) bool {
-			return r.plmn == m.PLMN() && slices.ContainsFunc(allowed, func(s nas.SNSSAI) bool { return sameSlice(s, r.slice) })
-		})
 	}
 	m.storeSlices(stored)
+	if len(allowed) > 0 {
+		m.setAllowed(allowed)
+	}
 	m.rejectSlices(rejected)
 }
 
-// rejectSlices adds to the rejected NSSAI, and takes those slices off the allowed one.
-func (m *machine) rejectSlices(list fivegs.RejectedNSSAI) {
-	for _, r := range list {
-		entry := rejectedSlice{plmn: m.PLMN(), slice: r.SNSSAI}
-		if r.Cause == fivegs.RejectedInRegistrationArea {
-			entry.area = m.Camp.TAI
-		}
-		if !slices.Contains(m.rejected, entry) {
-			m.rejected = append(m.rejected, entry)
+// setAllowed replaces the allowed NSSAI of each PLMN in the registration area.
+func (m *machine) setAllowed(list nas.NSSAI) {
+	plmns := nas.PLMNList{m.PLMN()}
+	for _, tai := range m.TAIList {
+		if m.InRegisteredArea() && !plmns.Contains(tai.PLMN) {
+			plmns = append(plmns, tai.PLMN)
 		}
 	}
-	if stored := m.storedSlices(m.PLMN()); len(list) > 0 {
-		stored.Allowed = m.usable(stored.Allowed)
+	for _, plmn := range plmns {
+		stored := m.storedSlices(plmn)
+		stored.Allowed = list
 		m.storeSlices(stored)
 	}
 }
 
-// reviewRejectedSlices forgets what was rejected for a registration area that
-// the UE has left.
-func (m *machine) reviewRejectedSlices() {
-	if m.Camp.Service != mm.NormalService {
+// rejectedIn returns the rejected NSSAI of a message, from both of its elements.
+func rejectedIn(plain, extended fivegs.RejectedNSSAI) fivegs.RejectedNSSAI {
+	return slices.Concat(plain, extended)
+}
+
+// rejectSlices adds to the rejected NSSAI, and takes those slices off the allowed one.
+func (m *machine) rejectSlices(list fivegs.RejectedNSSAI) {
+	if len(list) == 0 {
 		return
 	}
+	for _, r := range list {
+		m.forgetRejected(func(old rejectedSlice) bool { return old.plmn == m.PLMN() && sameSlice(old.slice, r.SNSSAI) })
+		entry := rejectedSlice{plmn: m.PLMN(), slice: r.SNSSAI}
+		switch backOff, given := r.BackOff.Get(); {
+		case r.Cause == fivegs.RejectedInRegistrationArea:
+			entry.area = m.Camp.TAI
+		case r.Cause != fivegs.RejectedForMaximumUEs, given && backOff.Deactivated():
+		case !given:
+			entry.run = m.startT3526(defaultT3526)
+		case backOff.Duration() == 0:
+			continue
+		default:
+			entry.run = m.startT3526(backOff.Duration())
+		}
+		m.rejected = append(m.rejected, entry)
+	}
+	m.setAllowed(m.usable(m.storedSlices(m.PLMN()).Allowed))
+}
+
+// startT3526 returns the run that it has started, or zero if none is free.
+func (m *machine) startT3526(d time.Duration) (run uint8) {
+	for run = 1; run != 0; run++ {
+		if _, running := m.Remaining(t3526, run); !running {
+			m.StartInstance(t3526, run, d)
+			break
+		}
+	}
+	return run
+}
+
+// forgetRejected takes entries off the rejected NSSAI.
+func (m *machine) forgetRejected(match func(rejectedSlice) bool) {
 	m.rejected = slices.DeleteFunc(m.rejected, func(r rejectedSlice) bool {
-		within := r.area == m.Camp.TAI || m.Registered && m.InRegisteredArea() && m.TAIList.Contains(r.area)
-		return !r.area.IsZero() && !within
+		if match(r) && r.run != 0 {
+			m.StopInstance(t3526, r.run)
+		}
+		return match(r)
 	})
 }
 
+func anySlice(rejectedSlice) bool { return true }
+
+func onlyInArea(r rejectedSlice) bool { return !r.area.IsZero() }
+
+// reviewRejectedSlices forgets what was rejected for a registration area that
+// the UE has left.
+func (m *machine) reviewRejectedSlices() {
+	m.forgetRejected(func(r rejectedSlice) bool {
+		within := r.area == m.Camp.TAI || m.Registered && m.InRegisteredArea() && m.TAIList.Contains(r.area)
+		return m.Camp.Service == mm.NormalService && onlyInArea(r) && !within
+	})
+}
+
+// awaitsSlice reports whether every slice that the UE could ask for is rejected,
+// and T3526 will free one.
+func (m *machine) awaitsSlice() bool {
+	if !slices.ContainsFunc(m.rejected, func(r rejectedSlice) bool { return r.run != 0 && r.plmn == m.PLMN() }) {
+		return false
+	}
+	left, _ := m.requestedNSSAI()
+	return len(left) == 0 && m.Stored().Status != storage.Updated && !m.Wishes.Emergency
+}
+
 // refusedSlices completes the outcome of cause #62. The UE tries again if it has
-// other slices to ask for; else another area if that may help; else it gives N1
+// other slices to ask for, now or after T3526; else another area if that may help; else it gives N1
 // mode up in this PLMN (TS 24.501 5.5.1.2.5).
 func (m *machine) refusedSlices(o mm.Outcome, list fivegs.RejectedNSSAI) mm.Outcome {
 	before, _ := m.requestedNSSAI()
 	m.rejectSlices(list)
 	switch after, _ := m.requestedNSSAI(); {
-	case len(after) > 0 && !slices.Equal(before, after):
+	case len(after) > 0 && !slices.Equal(before, after),
+		len(after) == 0 && slices.ContainsFunc(m.rejected, func(r rejectedSlice) bool { return r.run != 0 }):
 		return o
 	case slices.ContainsFunc(list, func(r fivegs.RejectedSlice) bool { return r.Cause == fivegs.RejectedInRegistrationArea }):
 		o = o.With(mm.ForbidAreaForRoaming | mm.SearchOtherArea)

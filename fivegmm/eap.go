@@ -19,7 +19,7 @@ func (m *machine) onEAPRequest(msg *fivegs.AuthenticationRequest) {
 	if m.Card != nil {
 		peer.Credentials, peer.SUPI = m.Card.Credentials, m.Card.IMSI
 		if request, _ := eap.Parse(msg.EAPMessage); request.Type == eap.TypeIdentity || request.Subtype == eap.Identity {
-			peer.SUCI = m.nai()
+			peer.SUCI = nai(m.currentSUCI())
 		}
 	}
 	if m.fresh != nil {
@@ -45,11 +45,11 @@ func (m *machine) onEAPRequest(msg *fivegs.AuthenticationRequest) {
 }
 
 // nai returns the SUCI as a network access identifier (TS 23.003 28.7.3).
-func (m *machine) nai() string {
-	suci := m.currentSUCI()
+func nai(suci *fivegs.SUCI) string {
 	user := fmt.Sprintf("type0.rid%s.schid%d.", cmp.Or(suci.RoutingIndicator, "0"), suci.Scheme)
 	if suci.Scheme == security.NullScheme {
-		user += "userid" + m.Card.IMSI.String()[3+m.Card.MNCDigits:]
+		imsi, _ := suci.Reveal(security.Key{}) // the null scheme cannot fail
+		user += "userid" + imsi.String()[3+suci.PLMN.MNCDigits():]
 	} else {
 		const macLength = 8
 		key, end := map[security.Scheme]int{security.ProfileA: 32, security.ProfileB: 33}[suci.Scheme], len(suci.Output)-macLength

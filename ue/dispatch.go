@@ -36,6 +36,9 @@ func (u *UE) dispatch(event Event) error {
 		for i := range u.slots {
 			u.slots[i].Page(e.Page)
 		}
+	case steering:
+		u.slots[0].steered = true
+		e(&u.slots[0].Context)
 	case slotEvent:
 		s, err := u.slot(e.usim())
 		if err != nil {

@@ -17,6 +17,8 @@ type slot struct {
 	card     device.USIM
 	inserted bool
 	camping  camping
+	// steered leaves the start of procedures to the caller: see Steer.
+	steered bool
 }
 
 // powerOn starts the slot's NAS from nothing but the card and the store.
@@ -52,7 +54,9 @@ func (s *slot) settle(cells []radio.Cell) {
 		if s.mustSelect() {
 			s.camp(cells)
 		}
-		s.Evaluate()
+		if !s.steered {
+			s.Evaluate()
+		}
 		if !s.mustSelect() {
 			return
 		}

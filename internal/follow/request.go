@@ -1,0 +1,273 @@
+package follow
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/uesim/uesim/internal/mm"
+	"github.com/uesim/uesim/internal/timer"
+	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/nas/eps"
+	"github.com/uesim/uesim/nas/fivegs"
+	"github.com/uesim/uesim/nas/security"
+	"github.com/uesim/uesim/radio"
+	"github.com/uesim/uesim/ue"
+)
+
+// onRequest accounts for a request of mobility management. The model gets the
+// reason that the recorded UE must have had, and should then send the same. If
+// it does not, a new model takes the UE's word for its state.
+func (t *track) onRequest(m *message) {
+	if d := t.model; d != nil && d.carriesOver(m) {
+		want := d.prompt(m)
+		switch {
+		case t.model != d:
+		case want == nil || want.purpose != m.purpose:
+			d.otherRequest(want, m)
+		case d.sameNames(want, m):
+			d.compareProtection(want, m)
+			if want.header != security.Plain == (m.header.Type != security.Plain) || m.pdu == nil {
+				return
+			}
+		}
+	}
+	d := t.assume(m)
+	if want := d.prompt(m); want == nil || want.purpose != m.purpose {
+		t.lose()
+	} else if !slices.ContainsFunc(t.faults, func(f Fault) bool { return f.Clause == cite(m.system, "4.4.4.1", "4.4.4.1") }) && want.header != security.Plain {
+		d.compareProtection(want, m)
+	}
+}
+
+// carriesOver brings the model up to a request, and reports whether its state
+// still says anything about what the UE may do.
+func (d *model) carriesOver(m *message) bool {
+	d.advance()
+	away := d.now()-d.heard >= absence
+	if d.off && m.purpose == registration {
+		d.infer("switch on")
+		d.off, d.muted = false, true
+		d.move()
+		d.handle(ue.SwitchOn{})
+		d.muted = false
+	}
+	if d.midway || m.emergency || d.off {
+		return false
+	}
+	n := d.nas
+	if n.Link.Up && m.initial {
+		d.release(radio.NormalRelease, false)
+	}
+	d.move()
+	d.hasten(holdsBack)
+	s := d.system()
+	switch {
+	case m.purpose == registration && n.RegisteredIn != m.system && !n.Running(mm.T3346):
+		return false // which identity and keys carry over depends on the UE's registration mode
+	case !away || n.Running(mm.T3346):
+	case m.purpose == registration && (!s.USIMValid() || s.Retrying() || n.Camp.Service != mm.NormalService):
+		d.infer("the UE was switched off and on, or its user selected this network")
+		return false
+	case m.purpose != registration && !n.Registered:
+		return false
+	}
+	return d.model == d
+}
+
+// prompt gives the model a reason for a request, and returns what it sends, or nil.
+func (d *model) prompt(m *message) *sent {
+	d.attaching, d.challenged = m.purpose == registration, false
+	if m.purpose == periodicUpdate {
+		d.hasten(isPeriodic)
+	}
+	if d.started != nil && d.started.purpose == m.purpose { // a timer has made it send again
+		defer func() { d.started = nil }()
+		return d.started
+	}
+	d.started = nil
+	msg := whole(m.msg)
+	d.steer(func(n *mm.Context) {
+		d.pose(msg)
+		d.dropUnsent()
+		if m.purpose != registration && n.Registered {
+			d.adoptSessions(msg)
+		}
+		d.motivate(m, msg)
+		if m.purpose != switchOff {
+			n.Evaluate()
+		}
+		d.dropUnsent()
+		n.Wishes.Data, n.Wishes.Emergency = false, false
+		if m.purpose == registration && m.emergency {
+			n.Attempt.EmergencyOnly = true
+		}
+	})
+	if m.purpose == switchOff {
+		d.handle(ue.SwitchOff{})
+		d.off, d.due = true, nil
+	}
+	want := d.started
+	d.started = nil
+	if attach, ok := msg.(*eps.AttachRequest); ok && want != nil && d.model == d {
+		d.adoptAttach(attach)
+	}
+	return want
+}
+
+// motivate sets what the user, the upper layers or the radio must have done.
+func (d *model) motivate(m *message, msg nas.Message) {
+	n, s := d.nas, d.system()
+	n.Asleep = false
+	n.Stop(mm.T3440) // a UE that has more to do need not wait for the release
+	n.Stop(mm.T3540)
+	n.Stop(mm.T302)
+	if n.Search &^= mm.Leave; s.Pending&mm.PeriodicTimerExpired != 0 && m.purpose != periodicUpdate && !d.periodicOverdue() {
+		s.Pending &^= mm.PeriodicTimerExpired
+	}
+	switch m.purpose {
+	case registration:
+		d.motivateRegistration(m)
+	case update:
+		if reason, periodic := s.UpdateReason(""); n.Registered && (reason == "" || periodic) {
+			d.infer("a reason for the update that the capture does not show")
+			s.Pending |= mm.ConnectionFailed
+		}
+	case service:
+		d.motivateService(msg)
+	case detach:
+		d.infer("request detach")
+		request, _ := msg.(*eps.DetachRequest)
+		nonEPS := request != nil && request.DetachType.Value == eps.IMSIDetach
+		n.Wishes.Detached, n.Wishes.DetachNonEPS = !nonEPS, nonEPS
+	case switchOff:
+		d.infer("switch off")
+	}
+}
+
+func (d *model) motivateRegistration(m *message) {
+	n, s := d.nas, d.system()
+	lost := n.Registered || d.now()-d.heard >= absence
+	switch {
+	case n.Registered:
+		d.infer("the UE restarted, or ended its registration locally")
+		s.DeregisterLocally()
+		s.StopRetrying()
+	case n.Wishes.Detached:
+		d.infer("request attach")
+	case d.ue.Messages == 1:
+		d.infer("switch on")
+	}
+	n.Wishes.Detached, n.Wishes.DetachNonEPS, n.Wishes.Emergency = false, false, m.emergency
+	// Out of sight a UE can lose its GUTI and its keys, but not keep what it had to delete.
+	if lost && !m.who.hasGUTI() {
+		d.storeIdentity(m)
+	}
+	if lost && m.ksi.Value.IsZero() {
+		s.DeleteKeys()
+	}
+}
+
+func (d *model) motivateService(msg nas.Message) {
+	n := d.nas
+	n.Link.Unserved = n.Link.Up
+	if !n.Registered {
+		return
+	}
+	paged := false
+	switch m := msg.(type) {
+	case *fivegs.ServiceRequest:
+		paged = m.ServiceType == fivegs.ServiceMobileTerminated || m.ServiceType == fivegs.ServiceHighPriorityAccess
+		n.Wishes.Data = m.ServiceType == fivegs.ServiceData && n.Sessions.CanMoveTo(nas.FiveGS)
+	case *eps.ExtendedServiceRequest:
+		paged = m.ServiceType == eps.MTCSFallback
+	}
+	if paged || d.paged {
+		n.Stop(mm.T3346)
+		n.Wishes.Paged = true
+		return
+	}
+	d.infer("the UE has data or signalling to send")
+	if n.Wishes.Data = n.Wishes.Data || d.place.system == nas.EPS; !n.Wishes.Data {
+		n.SM.Open = append(n.SM.Open, mm.Transaction{Due: true})
+	}
+}
+
+// sameNames compares the identity and the key set of two requests.
+func (d *model) sameNames(want *sent, m *message) bool {
+	clause := m.purpose.clause(m.system)
+	if m.purpose == periodicUpdate {
+		clause = update.clause(m.system)
+	}
+	same := true
+	got, expected := m.who, want.who
+	if m.purpose == service && got.kind == anonymous && d.claimed.kind == bySTMSI && m.initial {
+		stmsi, _ := d.system().STMSI()
+		got, expected = d.claimed, identity{kind: bySTMSI, stmsi: stmsi}
+	}
+	if got.kind != anonymous && expected.kind != anonymous && (got.kind != expected.kind || got.guti != expected.guti || got.stmsi != expected.stmsi) {
+		if same = false; !d.guessed || !expected.hasGUTI() {
+			d.fault(fmt.Sprintf("%s with %s", title(m.name), got), expected.String(), clause)
+		}
+	}
+	short := m.header.Type == security.ServiceRequest || want.header == security.ServiceRequest
+	if got, expected := m.ksi.Value, want.ksi.Value; got != expected && (!short || got.Value() != expected.Value()) {
+		if same = false; !d.guessed || expected.IsZero() {
+			d.fault(fmt.Sprintf("%s with key set identifier %s", title(m.name), got), "key set identifier "+expected.String(), clause)
+		}
+	}
+	return same
+}
+
+// otherRequest reports a request where the model makes another, or none.
+func (d *model) otherRequest(want *sent, m *message) {
+	expected, clause := d.obstacle(m)
+	if want != nil {
+		expected, clause = want.expectation(m.system)
+		if d.guessed && m.purpose != registration && d.nas.Registered {
+			return // the TAI list is a guess
+		}
+	}
+	if expected != "" {
+		d.fault(m.describe(m.system), expected, clause)
+	}
+}
+
+// obstacle says why the model makes no request, or "" if the specification leaves it open.
+func (d *model) obstacle(m *message) (expected, clause string) {
+	if d.off {
+		return "", ""
+	}
+	n, s := d.nas, d.system()
+	running := func(timers ...*timer.Timer) bool {
+		for _, t := range timers {
+			if left, ok := n.Remaining(t, 0); ok {
+				expected = fmt.Sprintf("no such request while %s runs, for another %s", t.Name, left.Round(1e8))
+				return true
+			}
+		}
+		return false
+	}
+	abnormal := cite(m.system, "5.5.1.2.6", "5.5.1.2.7")
+	if n.Registered {
+		abnormal = cite(m.system, "5.5.3.2.6", "5.5.1.3.7")
+	}
+	switch {
+	case !s.USIMValid():
+		return "no request until a switch-off, since the USIM is invalid", cite(m.system, "5.2.2.3.5", "5.2.2.3.5")
+	case n.Camp.Service != mm.NormalService:
+		return "no request here, since the network or tracking area is forbidden", cite(m.system, "5.3.2", "5.3.13")
+	case m.purpose != registration && !n.Registered && !mm.InProcedure(s.State()):
+		return "no such request from a UE that is deregistered", cite(m.system, "5.2.2.3.1", "5.2.2.3.1")
+	case m.purpose == detach:
+		return choose(running(mm.T3421, mm.T3521), expected, ""), cite(m.system, "5.5.2.2.4", "5.5.2.2.6")
+	case running(mm.T3346):
+		return expected, cite(m.system, "5.3.9", "5.3.9")
+	case running(mm.T3411, mm.T3402, mm.T3410, mm.T3430, mm.T3511, mm.T3502, mm.T3510):
+		return expected, abnormal
+	case m.purpose == service && running(mm.T3325, mm.T3525, mm.T3417, mm.T3517):
+		return expected, cite(m.system, "5.6.1.6", "5.6.1.7")
+	case m.purpose == periodicUpdate && running(mm.T3412, mm.T3512):
+		return expected, periodicUpdate.clause(m.system)
+	}
+	return "", ""
+}

@@ -32,6 +32,10 @@ var (
 		Do:   mm.SetNotUpdated | mm.DeleteIdentity | mm.DeleteEquivalents | mm.DisableMode | mm.SearchPLMN,
 		Peer: mm.SetNotUpdated | mm.DeleteIdentity, State: mm.DeregisteredPLMNSearch,
 	}
+	// notInCSG is for a detach only: a reject with #25 needs a CSG cell, and there is none.
+	notInCSG = mm.Outcome{
+		Do: mm.SetRoamingNotAllowed | mm.ResetAttempts, Peer: mm.SetRoamingNotAllowed | mm.ResetAttempts, State: mm.DeregisteredLimited,
+	}
 	carryOn  = mm.Outcome{State: mm.RegisteredNormal}
 	abnormal mm.Outcome
 )
@@ -52,6 +56,7 @@ var causes = map[nas.Cause][4]mm.Outcome{
 	nas.NoSuitableCellsInTrackingArea:    {mm.NoSuitableCell, mm.NoSuitableCellRegistered, mm.NoSuitableCellForService, mm.NoSuitableCell},
 	nas.CSDomainNotAvailable:             {abnormal, abnormal, carryOn, abnormal},
 	nas.Congestion:                       {mm.Congestion, mm.Congestion.In(mm.RegisteredAttempting), carryOn, abnormal},
+	nas.NotAuthorizedForCSG:              {abnormal, abnormal, abnormal, notInCSG},
 	nas.RedirectionRequired:              {mm.Redirected, mm.RedirectedRegistered, mm.RedirectedRegistered, abnormal},
 	nas.ServiceOptionNotAuthorizedInPLMN: {mm.PLMNForbidden, mm.PLMNForbidden, mm.PLMNForbidden, abnormal},
 	nas.CSServiceTemporarilyNotAvailable: {abnormal, abnormal, carryOn, abnormal},

@@ -1,6 +1,7 @@
 package mm
 
 import (
+	"strconv"
 	"time"
 
 	"github.com/uesim/uesim/nas"
@@ -115,6 +116,12 @@ func (s *System) Deregistered() {
 func (s *System) RejectedAbnormally(cause nas.Cause) {
 	s.Decidef(s.AbnormalCases(), "cause #%d (%s) is an abnormal case", uint8(cause), cause)
 	s.stopFailureTimers()
+	if s.state == ServiceRequestInitiated {
+		s.ServiceAttempts = 0 // TS 24.301 5.6.1.5, TS 24.501 5.6.1.5
+	}
+	if unnamed := cause.String() == strconv.Itoa(int(cause)); unnamed {
+		cause = nas.ProtocolError // TS 24.301 9.9.3.9, TS 24.501 9.11.3.2
+	}
 	switch cause {
 	case nas.SemanticallyIncorrectMessage, nas.InvalidMandatoryInformation, nas.MessageTypeNonExistent, nas.ElementNonExistent, nas.ProtocolError:
 		if s.registering() && !s.Attempt.Emergency {

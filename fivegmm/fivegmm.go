@@ -36,6 +36,8 @@ type machine struct {
 	fresh       *anchorKeys
 	serviceArea *nas.ServiceAreaList
 	rejected    []rejectedSlice
+	// abortedForSteering are the "PLMNs where registration was aborted due to SOR" (TS 23.122 C.2).
+	abortedForSteering nas.PLMNList
 }
 
 // The triggers that only 5GS has (TS 24.501 5.5.1.3.2).

@@ -94,7 +94,9 @@ func (m *machine) declare(msg *fivegs.RegistrationRequest, a mm.Attempt) {
 }
 
 // blankRequest carries a capability that the settings give as octets.
-func blankRequest() *fivegs.RegistrationRequest { return new(fivegs.RegistrationRequest) }
+func blankRequest() *fivegs.RegistrationRequest {
+	return &fivegs.RegistrationRequest{MobileIdentity: fivegs.MobileIdentity{Type: fivegs.IdentitySTMSI}}
+}
 
 func (m *machine) capability() fivegs.MMCapability {
 	const iei = 0x10

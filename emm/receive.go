@@ -92,6 +92,10 @@ func (m *machine) dispatch(msg nas.Message, in mm.Inbound) bool {
 	case *eps.CSServiceNotification:
 		m.Decide("TS 24.301 5.6.2.3.1", "ignore the notification: the UE has no CS fallback")
 	default:
+		if mm.IsDeregistered(m.State()) {
+			m.Decidef("TS 24.301 6.1.1", "ignore the %s: there is no EMM context", msg.Name())
+			return true
+		}
 		answer, known := m.esm().Answer(msg)
 		if answer != nil {
 			m.Send(answer)

@@ -121,6 +121,7 @@ func (m *machine) onMalformed(err error, protected bool) {
 
 // onTransport is TS 24.501 5.4.5.3.3.
 func (m *machine) onTransport(msg *fivegs.DLNASTransport) bool {
+	m.Stop(mm.T3346)
 	switch {
 	case m.State() == mm.DeregisteredInitiated:
 		m.Decide(m.AbnormalCases(), "ignore the transport, and go on")
@@ -129,8 +130,7 @@ func (m *machine) onTransport(msg *fivegs.DLNASTransport) bool {
 	case msg.PayloadContainerType == fivegs.PayloadN1SM:
 		m.sm().Receive(msg)
 		if msg.Cause.Value == nas.RestrictedServiceArea {
-			m.Pending |= requestedAfterRelease
-			m.AwaitRelease()
+			m.Pending |= requested
 		}
 	case msg.PayloadContainerType == fivegs.PayloadSOR:
 		m.onSteeringTransport(msg.PayloadContainer)

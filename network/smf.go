@@ -59,7 +59,7 @@ func (a *amf) receiveSM(transport *fivegs.ULNASTransport) error {
 	case *fivegs.PDUSessionModificationRequest:
 		concerning(modifying, msg.PTI, msg.PDUSessionID)
 	case *fivegs.SMStatus:
-		if msg.Cause == nas.SMInvalidIdentity {
+		if msg.Cause == nas.SMInvalidIdentity { // TS 24.501 6.5.3
 			a.sessions.dropID(msg.PDUSessionID)
 		}
 	}
@@ -118,6 +118,9 @@ func (a *amf) fillEstablishmentAccept(msg *fivegs.PDUSessionEstablishmentAccept)
 	address := s.address(uint8(s.id))
 	msg.PDUSessionID, msg.PTI, msg.SelectedPDUSessionType, msg.SelectedSSCMode = s.id, t.pti, address.Type, sscMode1
 	msg.AuthorizedQoSRules, msg.AuthorizedQoSFlowDescriptions = defaultRules(), defaultFlows(s)
+	if address.Type == nas.NonIP {
+		msg.AuthorizedQoSRules[0].Filters = nil // TS 24.501 6.2.5.1.1.2
+	}
 	msg.SessionAMBR = fivegs.SessionAMBR{DownlinkUnit: megabits, Downlink: defaultAMBR, UplinkUnit: megabits, Uplink: defaultAMBR}
 	msg.PDUAddress = nas.Opt[nas.PDNAddress]{Value: address, Present: address.Type <= nas.IPv4v6}
 	msg.SNSSAI, msg.DNN = nas.Opt[nas.SNSSAI]{Value: s.snssai.Or(defaultSlice), Present: !s.emergency}, nas.Some(s.name())

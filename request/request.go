@@ -52,12 +52,13 @@ type PDUSession struct {
 // Session picks a PDN connection or PDU session: by ID, else by APN, else the
 // newest.
 type Session struct {
-	// ID is the default EPS bearer identity or the PDU session identity.
+	// ID is the default EPS bearer identity or the PDU session identity. For
+	// Disconnect and Modify it may be that of a dedicated EPS bearer.
 	ID  uint8   `key:"id"`
 	APN nas.APN `key:"apn"`
 }
 
-// Disconnect asks to end a PDN connection or PDU session.
+// Disconnect asks to end a PDN connection, a dedicated EPS bearer or a PDU session.
 type Disconnect struct {
 	Session `key:",inline"`
 }
@@ -116,6 +117,6 @@ type Reselection struct{}
 func All() []Request {
 	return []Request{
 		Data{}, Attach{}, Detach{}, Emergency{}, PDN{}, PDUSession{}, Disconnect{}, Modify{},
-		Bearer{}, IMSIOffset{}, Leave{}, RejectPaging{}, PLMN{}, Reselection{},
+		Bearer{}, IMSIOffset{}, Leave{}, RejectPaging{}, PLMN{}, Reselection{}, DeleteNSSAI{},
 	}
 }

@@ -2,7 +2,9 @@ package mm
 
 import (
 	"slices"
+	"time"
 
+	"github.com/uesim/uesim/internal/timer"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/request"
 )
@@ -20,10 +22,35 @@ type Session struct {
 	Emergency bool
 	// NormalPriority marks one that was opened by overriding low priority.
 	NormalPriority bool
-	// PTI is that of the request, by which a repeated answer is known.
-	PTI    nas.PTI
-	SNSSAI nas.Opt[nas.SNSSAI]
+	// DefaultRule is the identifier of the default QoS rule, if it is known.
+	DefaultRule uint8
+	// Target is what the network has given, and Asked what the UE named, which
+	// is what a back-off goes by.
+	Target
+	Asked Target
+	// Filters are those of the traffic flow templates of all its EPS bearers.
+	Filters []PacketFilter
+}
+
+// Target is the network that a session leads to. Either part may be missing.
+type Target struct {
 	APN    nas.APN
+	SNSSAI nas.Opt[nas.SNSSAI]
+}
+
+// PacketFilter is what ESM has to know of one (TS 24.008 10.5.6.12).
+type PacketFilter struct {
+	Bearer         nas.EBI
+	ID, Precedence uint8
+	Uplink         bool
+}
+
+// Bearers returns the session's EPS bearers.
+func (s *Session) Bearers() nas.IDSet {
+	if s.EBI == 0 {
+		return 0
+	}
+	return nas.IDSet(s.Dedicated).WithBearer(nas.EBI(s.EBI))
 }
 
 // ID returns the session's identity in a system, or zero if it has none there.
@@ -47,9 +74,20 @@ func (l Sessions) Find(system nas.System, id uint8) *Session {
 	return nil
 }
 
+// WithBearer returns the session that has a default or dedicated EPS bearer, or nil.
+func (l Sessions) WithBearer(id nas.EBI) *Session {
+	if i := slices.IndexFunc(l, func(s Session) bool { return s.Bearers().HasBearer(id) }); i >= 0 {
+		return &l[i]
+	}
+	return nil
+}
+
 // Pick returns the session that a request means, or nil.
 func (l Sessions) Pick(system nas.System, r request.Session) *Session {
-	if r.ID != 0 {
+	switch {
+	case r.ID != 0 && system == nas.EPS:
+		return l.WithBearer(nas.EBI(r.ID))
+	case r.ID != 0:
 		return l.Find(system, r.ID)
 	}
 	for i := len(l) - 1; i >= 0; i-- {
@@ -112,8 +150,20 @@ func AsksNormalPriority(r request.Request) bool {
 type SessionManagement struct {
 	Open    []Transaction
 	LastPTI nas.PTI
+	// Answered are the latest ended transactions, whose PTIs are not released yet.
+	Answered []Answered
 	// Bans are the back-offs. An entry's index is the instance of its timer.
 	Bans []SessionBan
+}
+
+// Answered is the UE's answer to the request that ended a transaction, which it
+// gives again if the network repeats that (TS 24.301 7.3.1, TS 24.501 7.3.1).
+type Answered struct {
+	PTI nas.PTI
+	// ID is the bearer or session in the request's header, and Request its name.
+	ID      uint8
+	Request string
+	Answer  nas.Message
 }
 
 // Transaction is a session management request of the UE that has no answer yet.
@@ -130,6 +180,12 @@ type Transaction struct {
 	// Transfer marks a session that comes from the other system without N26.
 	Transfer bool
 	Session  Session
+	// Bearer is the EPS bearer that a modification concerns.
+	Bearer nas.EBI
+	// Deletes are the packet filters or QoS rules that a modification gives up.
+	Deletes []uint8
+	// Cause says why, for those and for the release of a PDU session.
+	Cause nas.SMCause
 }
 
 // TransactionKind says what a Transaction asks for.
@@ -143,14 +199,83 @@ const (
 	Allocation
 )
 
-// SessionBan keeps the UE from asking for an APN.
+// SessionBan keeps the UE from some session management requests.
 type SessionBan struct {
-	APN nas.APN
-	// PLMN is where it holds. It is zero for congestion, which holds everywhere.
-	PLMN nas.PLMN
-	// Lasting is a deactivated timer: the ban holds until switch-off.
+	Kind BanKind
+	// Target is what it is for, as far as ByAPN and BySlice say.
+	Target
+	ByAPN, BySlice bool
+	// PLMNs are where it holds, or none for everywhere.
+	PLMNs nas.PLMNList
+	// System is where it began. Unless BothSystems is set, it holds only there.
+	System      nas.System
+	BothSystems bool
+	// Lasting is a ban without a timer: it holds until switch-off.
 	Lasting     bool
 	LowPriority bool
+
+	// Procedure is that of a BackOff, Type that of an OnlyType, and Limit the
+	// number of bearers or PDU sessions of an AtLimit.
+	Procedure TransactionKind
+	Type      nas.PDNType
+	Limit     uint8
+}
+
+// BanKind is the reason for a SessionBan.
+type BanKind uint8
+
+// The reasons. The first three are congestion.
+const (
+	APNCongested BanKind = iota
+	SliceAndDNNCongested
+	SliceCongested
+	BackOff
+	OnlyType
+	AtLimit
+)
+
+// BanTimers are the timers of the reasons that have one (TS 24.301 6.3.5, 6.3.6,
+// TS 24.501 6.2.7, 6.2.8, 6.2.12).
+var BanTimers = [...]*timer.Timer{
+	APNCongested:         timer.Define("T3396", timer.Common),
+	SliceAndDNNCongested: timer.Define("T3584", timer.Common),
+	SliceCongested:       timer.Define("T3585", timer.Common),
+	BackOff:              timer.Define("session-back-off", timer.Common),
+}
+
+// maxBans is the number of instances that a timer can have.
+const maxBans = 256
+
+// BanLeft returns the time that ban i has left, and whether it holds.
+func (c *Context) BanLeft(i int) (time.Duration, bool) {
+	ban := &c.SM.Bans[i]
+	if ban.Lasting || ban.Kind > BackOff {
+		return 0, ban.Lasting
+	}
+	return c.Remaining(BanTimers[ban.Kind], uint8(i))
+}
+
+// Ban starts a ban, in the place of one that is over.
+func (c *Context) Ban(ban SessionBan, d time.Duration) {
+	i := 0
+	for ; i < len(c.SM.Bans); i++ {
+		if _, holds := c.BanLeft(i); !holds || i == maxBans-1 {
+			c.LiftBan(i)
+			break
+		}
+	}
+	c.SM.Bans = slices.Replace(c.SM.Bans, i, min(i+1, len(c.SM.Bans)), ban)
+	if !ban.Lasting {
+		c.StartInstance(BanTimers[ban.Kind], uint8(i), d)
+	}
+}
+
+// LiftBan ends ban i.
+func (c *Context) LiftBan(i int) {
+	ban := &c.SM.Bans[i]
+	if ban.Lasting = false; ban.Kind <= BackOff {
+		c.StopInstance(BanTimers[ban.Kind], uint8(i))
+	}
 }
 
 // SignallingDue reports whether session management has something to send.

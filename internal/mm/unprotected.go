@@ -106,7 +106,9 @@ func (c *Context) resetBanCounters(plmn nas.PLMN) {
 func (c *Context) liftUnprotectedBans() {
 	c.Decide(c.CiteServing("TS 24.301 5.3.7b", "TS 24.501 5.3.20.2"), "lift the bans of rejects that had no integrity protection")
 	valid := c.Equipment.Counters.USIMInvalid < maxDistrust
-	c.NonEPSInvalid = c.NonEPSInvalid && !valid
+	if valid && c.Systems[nas.EPS].USIMInvalid {
+		c.NonEPSInvalid = false // not after cause #2, which is always protected
+	}
 	for i := range c.Systems {
 		s := &c.Systems[i]
 		s.USIMInvalid = s.USIMInvalid && !valid

@@ -2,7 +2,6 @@ package sm
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/uesim/uesim/internal/mm"
 	"github.com/uesim/uesim/nas"
@@ -19,51 +18,57 @@ const firstBearer nas.EBI = 5
 func (e ESM) Answer(msg nas.Message) (answer nas.Message, known bool) {
 	switch msg := msg.(type) {
 	case *eps.ActivateDefaultEPSBearerContextRequest:
-		return e.activateDefault(msg), true
+		answer = e.activateDefault(msg, 0)
 	case *eps.ActivateDedicatedEPSBearerContextRequest:
-		return e.activateDedicated(msg), true
+		answer = e.activateDedicated(msg, 0)
 	case *eps.ModifyEPSBearerContextRequest:
-		return e.modify(msg), true
+		answer = e.modify(msg, 0)
 	case *eps.DeactivateEPSBearerContextRequest:
-		return e.deactivate(msg), true
+		answer = e.deactivate(msg)
 	case *eps.ESMInformationRequest:
-		return e.inform(msg), true
+		answer = e.inform(msg)
 	case *eps.PDNConnectivityReject:
-		e.rejected(msg.PTI, msg.Cause, msg.BackOffTimerValue, mm.Establishment)
+		e.ConnectivityRejected(msg, true)
 	case *eps.PDNDisconnectReject:
-		e.rejected(msg.PTI, msg.Cause, nas.Opt[nas.GPRSTimer3]{}, mm.Disconnection)
+		e.onReject(msg.EBI, msg.PTI, mm.Disconnection, rejection{cause: msg.Cause})
 	case *eps.BearerResourceAllocationReject:
-		e.rejected(msg.PTI, msg.Cause, msg.BackOffTimerValue, mm.Allocation)
+		e.onReject(msg.EBI, msg.PTI, mm.Allocation, rejection{cause: msg.Cause, timer: msg.BackOffTimerValue, reattempt: msg.ReattemptIndicator.Value})
 	case *eps.BearerResourceModificationReject:
-		e.rejected(msg.PTI, msg.Cause, msg.BackOffTimerValue, mm.Modification)
+		e.onReject(msg.EBI, msg.PTI, mm.Modification, rejection{cause: msg.Cause, timer: msg.BackOffTimerValue, reattempt: msg.ReattemptIndicator.Value})
 	case *eps.ESMStatus:
-		if msg.Cause == nas.SMInvalidIdentity {
-			e.dropBearer(msg.EBI)
-		}
-		e.onStatus(uint8(msg.EBI), msg.PTI, msg.Cause)
-	case *eps.Notification, *eps.ESMDataTransport, *eps.ESMDummyMessage:
-		e.Decide("TS 24.301 6.6", "hand the contents to the upper layers")
+		e.onStatus(header{uint8(msg.EBI), msg.PTI}, msg.Cause)
+	case *eps.Notification:
+		answer = e.notified(msg)
+	case *eps.ESMDataTransport:
+		answer = e.deliver(msg.EBI, msg.PTI)
+	case *eps.ESMDummyMessage:
+		e.ignore("TS 24.301 8.3.12A", "it is a dummy")
 	case *eps.RemoteUEReportResponse:
-		return &eps.ESMStatus{EBI: msg.EBI, PTI: msg.PTI, Cause: nas.SMMessageTypeNonExistent}, true
+		answer = e.status("TS 24.301 7.4", msg.EBI, msg.PTI, nas.SMMessageTypeNonExistent)
 	default:
 		return nil, false
 	}
-	return nil, true
+	return answer, true
 }
 
 // Malformed returns the answer to octets that are no ESM message (TS 24.301 7.4, 7.5.3).
 func (e ESM) Malformed(err *nas.DecodeError, cause nas.SMCause) nas.Message {
 	switch err.Partial.(type) {
 	case *eps.ActivateDefaultEPSBearerContextRequest:
-		return &eps.ActivateDefaultEPSBearerContextReject{EBI: err.EBI, Cause: cause}
+		return e.activateDefault(&eps.ActivateDefaultEPSBearerContextRequest{EBI: err.EBI, PTI: err.PTI}, cause)
 	case *eps.ActivateDedicatedEPSBearerContextRequest:
-		return &eps.ActivateDedicatedEPSBearerContextReject{EBI: err.EBI, Cause: cause}
+		return e.activateDedicated(&eps.ActivateDedicatedEPSBearerContextRequest{EBI: err.EBI, PTI: err.PTI}, cause)
 	case *eps.ModifyEPSBearerContextRequest:
-		return &eps.ModifyEPSBearerContextReject{EBI: err.EBI, Cause: cause}
+		return e.modify(&eps.ModifyEPSBearerContextRequest{EBI: err.EBI, PTI: err.PTI}, cause)
 	case *eps.DeactivateEPSBearerContextRequest:
 		return e.deactivate(&eps.DeactivateEPSBearerContextRequest{EBI: err.EBI, PTI: err.PTI})
 	}
 	return &eps.ESMStatus{EBI: err.EBI, PTI: err.PTI, Cause: cause}
+}
+
+func (e ESM) status(clause mm.Clause, id nas.EBI, pti nas.PTI, cause nas.SMCause) nas.Message {
+	e.Decidef(clause, "answer with cause #%d (%s)", uint8(cause), cause)
+	return &eps.ESMStatus{EBI: id, PTI: pti, Cause: cause}
 }
 
 func (e ESM) refusal(clause mm.Clause, cause nas.SMCause) nas.SMCause {
@@ -71,89 +76,156 @@ func (e ESM) refusal(clause mm.Clause, cause nas.SMCause) nas.SMCause {
 	return cause
 }
 
-// activateDefault is TS 24.301 6.4.1.
-func (e ESM) activateDefault(msg *eps.ActivateDefaultEPSBearerContextRequest) nas.Message {
-	reject := func(clause mm.Clause, cause nas.SMCause) nas.Message {
-		return &eps.ActivateDefaultEPSBearerContextReject{EBI: msg.EBI, Cause: e.refusal(clause, cause)}
+// ptiFault returns what is wrong with the PTI in a request of the network, which
+// may have none or answer one of some kinds (TS 24.301 7.3.1).
+func (e ESM) ptiFault(pti nas.PTI, kinds ...mm.TransactionKind) nas.SMCause {
+	switch {
+	case pti > lastPTI:
+		return nas.SMInvalidPTI
+	case pti != 0 && !e.pending(pti, kinds...):
+		return nas.SMPTIMismatch
 	}
-	accept := &eps.ActivateDefaultEPSBearerContextAccept{EBI: msg.EBI}
-	switch old := e.Sessions.Find(nas.EPS, uint8(msg.EBI)); {
-	case msg.PTI == 0 || msg.PTI > lastPTI:
-		return reject("TS 24.301 7.3.1", nas.SMInvalidPTI)
-	case msg.EBI < firstBearer:
-		return reject("TS 24.301 7.3.2", nas.SMInvalidIdentity)
-	case old != nil && old.PTI == msg.PTI && e.find(msg.PTI) == nil:
-		e.Decide("TS 24.301 6.5.1.3", "the network repeats its request: accept it again")
-		return accept
+	return 0
+}
+
+// bearerFault is TS 24.301 7.3.2.
+func bearerFault(valid bool) nas.SMCause {
+	if valid {
+		return 0
 	}
-	t, asked := e.take(msg.PTI, mm.Establishment)
-	if !asked {
-		return reject("TS 24.301 7.3.1", nas.SMPTIMismatch)
+	return nas.SMInvalidIdentity
+}
+
+// ConnectivityRejected is TS 24.301 6.5.1.4. Only in an ATTACH REJECT can the
+// message be without integrity protection.
+func (e ESM) ConnectivityRejected(msg *eps.PDNConnectivityReject, protected bool) {
+	e.onReject(msg.EBI, msg.PTI, mm.Establishment,
+		rejection{cause: msg.Cause, timer: msg.BackOffTimerValue, reattempt: msg.ReattemptIndicator.Value, plain: !protected})
+}
+
+func (e ESM) onReject(id nas.EBI, pti nas.PTI, kind mm.TransactionKind, r rejection) {
+	switch {
+	case !e.pending(pti, kind):
+		e.ignore("TS 24.301 7.3.1", "its PTI is not that of such a request")
+	case id != 0:
+		e.ignore("TS 24.301 7.3.2", "a reject names no bearer")
+	default:
+		e.rejected(pti, r)
+	}
+}
+
+// activateDefault is TS 24.301 6.4.1. Like the next two, it takes the cause of a
+// request that is malformed.
+func (e ESM) activateDefault(msg *eps.ActivateDefaultEPSBearerContextRequest, malformed nas.SMCause) nas.Message {
+	h := header{uint8(msg.EBI), msg.PTI}
+	if answer := e.repeated(h, msg); answer != nil {
+		return answer
+	}
+	cause := cmp.Or(e.ptiFault(msg.PTI, mm.Establishment), bearerFault(msg.EBI >= firstBearer), malformed)
+	if msg.PTI == 0 {
+		cause = nas.SMInvalidPTI
+	}
+	t, _ := e.take(msg.PTI, mm.Establishment)
+	if cause != 0 {
+		return &eps.ActivateDefaultEPSBearerContextReject{EBI: msg.EBI, Cause: e.refusal("TS 24.301 6.4.1.4", cause)}
 	}
 	e.Decide("TS 24.301 6.4.1.3", "activate the default bearer")
 	e.dropBearer(msg.EBI) // TS 24.301 6.4.1.5
+	e.relieve(&t.Session)
+	if _, restricted := onlyTypes[msg.Cause.Value]; restricted {
+		e.backOff(&t, rejection{cause: msg.Cause.Value}) // TS 24.301 6.5.1.3
+	}
 	s := t.Session
-	s.EBI, s.APN, s.Type, s.PTI = uint8(msg.EBI), msg.APN, msg.PDNAddress.Type, msg.PTI
+	s.EBI, s.APN, s.Type = uint8(msg.EBI), msg.APN, msg.PDNAddress.Type
 	_, inPCO := msg.PCO.Find(nas.PCOQoSRules)
 	if _, inEPCO := msg.EPCO.Find(nas.PCOQoSRules); !inPCO && !inEPCO && !e.Equipment.EPS.WithoutN26 {
 		s.PSI = 0 // TS 24.501 6.1.4.1: no interworking with 5GS
 	}
 	e.Sessions = append(e.Sessions, s)
-	return accept
+	return e.remember(h, msg, &eps.ActivateDefaultEPSBearerContextAccept{EBI: msg.EBI})
 }
 
 // activateDedicated is TS 24.301 6.4.2.
-func (e ESM) activateDedicated(msg *eps.ActivateDedicatedEPSBearerContextRequest) nas.Message {
-	var cause nas.SMCause
-	switch {
-	case msg.EBI < firstBearer || msg.EBI == msg.LinkedEPSBearerIdentity || e.Sessions.Find(nas.EPS, uint8(msg.LinkedEPSBearerIdentity)) == nil:
-		cause = nas.SMInvalidIdentity
-	case msg.TFT[0]>>5 != createTFT:
-		cause = nas.SMSemanticErrorInTFT
-	case msg.TFT[0]&0x0f == 0:
-		cause = nas.SMSyntacticalErrorInTFT
+func (e ESM) activateDedicated(msg *eps.ActivateDedicatedEPSBearerContextRequest, malformed nas.SMCause) nas.Message {
+	h, linked := header{uint8(msg.EBI), msg.PTI}, uint8(msg.LinkedEPSBearerIdentity)
+	if answer := e.repeated(h, msg); answer != nil {
+		return answer
 	}
-	if cause = cmp.Or(e.checkPTI(msg.PTI, mm.Allocation, mm.Modification), cause); cause != 0 {
+	s := e.Sessions.Find(nas.EPS, linked)
+	cause := cmp.Or(e.ptiFault(msg.PTI, mm.Allocation, mm.Modification), bearerFault(msg.EBI >= firstBearer), malformed, bearerFault(s != nil && h.id != linked))
+	if cause == 0 && e.releasing(s) {
+		return e.ignore("TS 24.301 6.5.2.5", "the UE is ending this PDN connection")
+	}
+	e.take(msg.PTI, mm.Allocation, mm.Modification)
+	var filters, displaced []mm.PacketFilter
+	if cause == 0 && msg.TFT[0]>>5 != createTFT {
+		cause = nas.SMSemanticErrorInTFT
+	} else if cause == 0 {
+		filters, displaced, cause = applyTFT(s, msg.EBI, msg.TFT)
+	}
+	if cause != 0 {
 		return &eps.ActivateDedicatedEPSBearerContextReject{EBI: msg.EBI, Cause: e.refusal("TS 24.301 6.4.2.4", cause)}
 	}
 	e.Decide("TS 24.301 6.4.2.3", "activate the dedicated bearer")
-	e.dropBearer(msg.EBI) // TS 24.301 6.4.2.5
-	e.Sessions.Find(nas.EPS, uint8(msg.LinkedEPSBearerIdentity)).Dedicated |= 1 << msg.EBI
-	return &eps.ActivateDedicatedEPSBearerContextAccept{EBI: msg.EBI}
+	e.dropBearer(msg.EBI) // TS 24.301 6.4.2.5, which may move the sessions
+	s = e.Sessions.Find(nas.EPS, linked)
+	s.Dedicated, s.Filters = s.Dedicated|1<<msg.EBI, filters
+	e.relieve(s)
+	e.deleteDisplaced(s, displaced)
+	return e.remember(h, msg, &eps.ActivateDedicatedEPSBearerContextAccept{EBI: msg.EBI})
 }
 
 // modify is TS 24.301 6.4.3.
-func (e ESM) modify(msg *eps.ModifyEPSBearerContextRequest) nas.Message {
-	cause := e.checkPTI(msg.PTI, mm.Allocation, mm.Modification)
-	if cause == 0 && !e.Status().HasBearer(msg.EBI) {
-		cause = nas.SMInvalidIdentity
+func (e ESM) modify(msg *eps.ModifyEPSBearerContextRequest, malformed nas.SMCause) nas.Message {
+	h := header{uint8(msg.EBI), msg.PTI}
+	if answer := e.repeated(h, msg); answer != nil {
+		return answer
+	}
+	s := e.Sessions.WithBearer(msg.EBI)
+	cause := cmp.Or(e.ptiFault(msg.PTI, mm.Allocation, mm.Modification), bearerFault(s != nil), malformed)
+	if cause == 0 && e.releasing(s) {
+		return e.ignore("TS 24.301 6.5.2.5", "the UE is ending this PDN connection")
+	}
+	e.take(msg.PTI, mm.Allocation, mm.Modification)
+	var filters, displaced []mm.PacketFilter
+	if cause == 0 {
+		filters, displaced, cause = applyTFT(s, msg.EBI, msg.TFT)
 	}
 	if cause != 0 {
 		return &eps.ModifyEPSBearerContextReject{EBI: msg.EBI, Cause: e.refusal("TS 24.301 6.4.3.4", cause)}
 	}
 	e.Decide("TS 24.301 6.4.3.3", "modify the bearer")
-	return &eps.ModifyEPSBearerContextAccept{EBI: msg.EBI}
+	if msg.PTI == 0 { // TS 24.301 6.4.3.5
+		e.abort(func(t *mm.Transaction) bool { return t.Kind == mm.Modification && t.Bearer == msg.EBI })
+	}
+	s.Filters = filters
+	e.relieve(s)
+	e.deleteDisplaced(s, displaced)
+	return e.remember(h, msg, &eps.ModifyEPSBearerContextAccept{EBI: msg.EBI})
 }
 
 // deactivate is TS 24.301 6.4.4. An unknown bearer is accepted too (7.3.2).
 func (e ESM) deactivate(msg *eps.DeactivateEPSBearerContextRequest) nas.Message {
-	if e.checkPTI(msg.PTI, mm.Disconnection, mm.Modification) != 0 {
-		e.Decide("TS 24.301 7.3.1", "ignore the request: its PTI is not in use")
-		return nil
+	h := header{uint8(msg.EBI), msg.PTI}
+	if answer := e.repeated(h, msg); answer != nil {
+		return answer
 	}
+	if e.ptiFault(msg.PTI, mm.Disconnection, mm.Modification) != 0 {
+		return e.status("TS 24.301 7.3.1", msg.EBI, msg.PTI, nas.SMPTIMismatch)
+	}
+	e.take(msg.PTI, mm.Disconnection, mm.Modification)
 	e.Decide("TS 24.301 6.4.4.3", "deactivate the bearer")
-	if found := e.Sessions.Find(nas.EPS, uint8(msg.EBI)); found != nil {
-		s := *found
-		e.release(s.EBI)
-		switch msg.Cause {
-		case nas.SMReactivationRequested:
-			e.reactivate(s)
-		case nas.SMInsufficientResources:
-			e.backOff(&s, msg.Cause, msg.T3396Value)
+	if found := e.Sessions.WithBearer(msg.EBI); found != nil {
+		s, unwanted := *found, e.releasing(found)
+		e.dropBearer(msg.EBI)
+		switch {
+		case msg.Cause == nas.SMReactivationRequested && s.EBI == h.id && !unwanted:
+			e.reactivate(&s)
+		case msg.Cause == nas.SMInsufficientResources:
+			e.backOff(&mm.Transaction{Session: s}, rejection{cause: msg.Cause, timer: msg.T3396Value})
 		}
 	}
-	e.dropBearer(msg.EBI)
-	return &eps.DeactivateEPSBearerContextAccept{EBI: msg.EBI}
+	return e.remember(h, msg, &eps.DeactivateEPSBearerContextAccept{EBI: msg.EBI})
 }
 
 // inform is TS 24.301 6.6.1.2.
@@ -161,21 +233,41 @@ func (e ESM) inform(msg *eps.ESMInformationRequest) nas.Message {
 	t := e.find(msg.PTI)
 	switch {
 	case msg.PTI == 0 || msg.PTI > lastPTI:
-		e.Decide("TS 24.301 7.3.1", "ignore the request: it has no valid PTI")
-		return nil
-	case t == nil || !t.WithAttach:
-		return &eps.ESMStatus{PTI: msg.PTI, Cause: nas.SMInvalidPTI}
+		return e.ignore("TS 24.301 7.3.1", "it has no valid PTI")
+	case t == nil || !withholdsAPN(t):
+		return e.status("TS 24.301 7.3.1", msg.EBI, msg.PTI, nas.SMPTIMismatch)
+	case msg.EBI != 0:
+		return e.status("TS 24.301 7.3.2", msg.EBI, msg.PTI, nas.SMInvalidIdentity)
 	}
 	e.Decide("TS 24.301 6.6.1.2.3", "name the APN, now that ciphering is on")
-	return &eps.ESMInformationResponse{PTI: msg.PTI, APN: nas.Opt[nas.APN]{Value: t.Session.APN, Present: t.Session.APN != ""}}
+	return &eps.ESMInformationResponse{PTI: msg.PTI, APN: nas.Some(t.Session.APN)}
+}
+
+// notified is TS 24.301 6.6.2.3. The message is for a bearer or for a transaction.
+func (e ESM) notified(msg *eps.Notification) nas.Message {
+	if cause := e.ptiFault(msg.PTI, mm.Establishment, mm.Disconnection, mm.Modification, mm.Allocation); cause != 0 {
+		return e.status("TS 24.301 7.3.1", msg.EBI, msg.PTI, cause)
+	}
+	if msg.PTI != 0 && msg.EBI == 0 {
+		e.Decide("TS 24.301 6.6.2.3", "hand the notification to the upper layers")
+		return nil
+	}
+	return e.deliver(msg.EBI, msg.PTI)
+}
+
+// deliver takes a message for the upper layers of a bearer.
+func (e ESM) deliver(id nas.EBI, pti nas.PTI) nas.Message {
+	if e.Sessions.WithBearer(id) == nil {
+		return e.status("TS 24.301 7.3.2", id, pti, nas.SMInvalidIdentity)
+	}
+	e.Decide("TS 24.301 6.6", "hand the contents to the upper layers")
+	return nil
 }
 
 // Status returns the bearers that are active.
 func (e ESM) Status() (active nas.IDSet) {
-	for _, s := range e.Sessions {
-		if s.EBI != 0 {
-			active = active.WithBearer(nas.EBI(s.EBI)) | nas.IDSet(s.Dedicated)
-		}
+	for i := range e.Sessions {
+		active |= e.Sessions[i].Bearers()
 	}
 	return active
 }
@@ -183,24 +275,14 @@ func (e ESM) Status() (active nas.IDSet) {
 // Synchronise deactivates the bearers that the network does not have
 // (TS 24.301 5.5.3.2.4).
 func (e ESM) Synchronise(status nas.Opt[nas.IDSet]) {
-	if !status.Present || e.Status()&^status.Value == 0 {
+	lost := e.Status() &^ status.Value
+	if !status.Present || lost == 0 {
 		return
 	}
 	e.Decide("TS 24.301 6.4.4.6", "deactivate locally the bearers that the network does not have")
-	for _, s := range slices.Clone(e.Sessions) {
-		if !status.Value.HasBearer(nas.EBI(s.EBI)) {
-			e.release(s.EBI)
+	for id := range nas.EBI(16) {
+		if lost.HasBearer(id) {
+			e.dropBearer(id)
 		}
-	}
-	for i := range e.Sessions {
-		e.Sessions[i].Dedicated &= uint16(status.Value)
-	}
-}
-
-// dropBearer deactivates a bearer locally, and with a default one its session.
-func (e ESM) dropBearer(id nas.EBI) {
-	e.release(uint8(id))
-	for i := range e.Sessions {
-		e.Sessions[i].Dedicated &^= 1 << id
 	}
 }

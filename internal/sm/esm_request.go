@@ -23,38 +23,38 @@ func (e ESM) Flush() { e.flush(false, func(t *mm.Transaction) { e.Send(e.request
 // request for the first session that is to be transferred, or for the default one.
 func (e ESM) AttachRequest(emergency bool) []byte {
 	if i := slices.IndexFunc(e.SM.Open, func(t mm.Transaction) bool { return t.WithAttach }); i >= 0 {
-		e.close(e.SM.Open[i].PTI)
+		e.abandon(&e.SM.Open[i])
 	}
-	var t *mm.Transaction
-	if i := slices.IndexFunc(e.SM.Open, func(t mm.Transaction) bool {
-		return (t.Transfer || emergency) && t.Session.Emergency == emergency
-	}); i >= 0 {
-		t = &e.SM.Open[i]
-	} else {
-		s := mm.Session{Type: nas.IPv4, PSI: e.freePSI(), Emergency: emergency}
-		if !emergency {
-			s.APN, s.NormalPriority = e.Settings.EPS.APN, e.Settings.LowPriorityOverride && !e.LowPriority() && !e.HighPriority()
-		}
-		t = e.add(mm.Establishment, s)
+	t := e.forAttach(emergency)
+	if t.PTI == 0 {
+		t = e.add(*t)
 	}
 	t.WithAttach, t.Due, t.Sent, t.System = true, false, 1, nas.EPS
 	return bytes.Clone(e.Encode(e.request(t)))
 }
 
-// The QoS class that the UE asks for, and a traffic flow aggregate with one
-// bidirectional filter on a remote port (TS 24.008 10.5.6.12).
-const requestedQCI = 8
-
-func trafficFlowAggregate(operation byte) []byte {
-	const bidirectional, precedence, remotePort = 0x30, 1, 0x50
-	return []byte{operation<<5 | 1, bidirectional, precedence, 3, remotePort, 0x13, 0xc4}
+// forAttach returns the transaction for an attach. A new one has no PTI yet.
+func (e ESM) forAttach(emergency bool) *mm.Transaction {
+	for i := range e.SM.Open {
+		if t := &e.SM.Open[i]; (t.Transfer || emergency) && t.Session.Emergency == emergency {
+			return t
+		}
+	}
+	s := mm.Session{Emergency: emergency}
+	if !emergency {
+		s.Asked.APN, s.NormalPriority = e.Settings.EPS.APN, e.Settings.LowPriorityOverride && !e.LowPriority() && !e.HighPriority()
+	}
+	return &mm.Transaction{Kind: mm.Establishment, Session: e.complete(s)}
 }
 
-// The operations on a traffic flow template.
-const (
-	createTFT  = 1
-	addFilters = 3
-)
+// HoldsAttach reports whether a back-off for its PDN connection keeps the UE from
+// an attach (TS 24.301 6.5.1.4.2, 6.5.1.4.3).
+func (e ESM) HoldsAttach(emergency bool) bool {
+	return len(e.SM.Bans) > 0 && e.banned(e.forAttach(emergency)) != ""
+}
+
+// requestedQCI is the QoS class that the UE asks for.
+const requestedQCI = 8
 
 func (e ESM) request(t *mm.Transaction) nas.Message {
 	s := &t.Session
@@ -68,23 +68,30 @@ func (e ESM) request(t *mm.Transaction) nas.Message {
 			TrafficFlowAggregate: trafficFlowAggregate(createTFT), RequiredTrafficFlowQoS: eps.QoS{QCI: requestedQCI},
 		}
 	case mm.Modification:
-		return &eps.BearerResourceModificationRequest{
-			PTI: t.PTI, EPSBearerIdentityForPacketFilter: nas.EBI(s.EBI), DeviceProperties: priority,
-			TrafficFlowAggregate: trafficFlowAggregate(addFilters), RequiredTrafficFlowQoS: nas.Some(eps.QoS{QCI: requestedQCI}),
+		msg := &eps.BearerResourceModificationRequest{PTI: t.PTI, EPSBearerIdentityForPacketFilter: t.Bearer, DeviceProperties: priority}
+		if len(t.Deletes) > 0 {
+			msg.TrafficFlowAggregate, msg.Cause = deletion(t.Deletes), nas.Some(t.Cause)
+		} else {
+			msg.TrafficFlowAggregate, msg.RequiredTrafficFlowQoS = trafficFlowAggregate(addFilters), nas.Some(eps.QoS{QCI: requestedQCI})
 		}
+		return msg
 	}
 	msg := &eps.PDNConnectivityRequest{PTI: t.PTI, RequestType: requestType(t), PDNType: s.Type, DeviceProperties: priority}
 	switch {
-	case s.APN == "" || s.Emergency:
-	case t.WithAttach:
-		msg.ESMInformationTransferFlag = nas.Some(true) // the APN waits for ciphering
-	default:
+	case withholdsAPN(t):
+		msg.ESMInformationTransferFlag = nas.Some(true)
+	case s.APN != "" && !s.Emergency:
 		msg.APN = nas.Some(s.APN)
 	}
 	if e.Peer().Enabled() {
 		msg.PCO = nas.PCO{{ID: nas.PCOPDUSessionID, Contents: []byte{s.PSI}}} // TS 24.301 6.5.1.2
 	}
 	return msg
+}
+
+// withholdsAPN reports whether the APN waits for ciphering (TS 24.301 6.5.1.2).
+func withholdsAPN(t *mm.Transaction) bool {
+	return t.WithAttach && t.Session.APN != "" && !t.Session.Emergency
 }
 
 func requestType(t *mm.Transaction) eps.RequestType {

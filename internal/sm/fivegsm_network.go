@@ -11,136 +11,178 @@ import (
 
 // This file has 5GSM's answers to the network (TS 24.501 6.3, 7).
 
+const lastPDUSession = 15
+
 // Receive acts on a 5GSM message in a DL NAS TRANSPORT.
 func (e FiveGSM) Receive(transport *fivegs.DLNASTransport) {
 	if transport.Cause.Present {
 		e.notForwarded(transport)
 		return
 	}
-	id := transport.PDUSessionID.Value
-	msg, err := fivegs.Decode(nas.Downlink, transport.PayloadContainer)
-	var answer nas.Message
-	if fault := new(nas.DecodeError); errors.As(err, &fault) {
-		e.Decidef("TS 24.501 7.5.1", "the 5GSM message is malformed: %v", err)
-		if cause, answered := fault.Cause(); answered && fault.Session {
-			answer = &fivegs.SMStatus{PDUSessionID: fault.PDUSessionID, PTI: fault.PTI, Cause: nas.SMCause(cause)}
-		}
-	} else {
-		answer = e.answer(id, msg)
+	const protocol, headerLength = 0x2e, 4 // TS 24.501 9.1.1
+	payload := transport.PayloadContainer
+	if len(payload) < headerLength || payload[0] != protocol {
+		e.ignore("TS 24.501 7.2.1", "it has no 5GSM header")
+		return
 	}
-	if answer != nil {
-		e.Send(e.transport(id, answer))
+	h := header{payload[1], nas.PTI(payload[2])}
+	msg, err := fivegs.Decode(nas.Downlink, payload)
+	var malformed nas.SMCause
+	if fault := new(nas.DecodeError); errors.As(err, &fault) {
+		e.Decidef("TS 24.501 7.5.1", "the 5GSM message cannot be used: %v", err)
+		cause, _ := fault.Cause()
+		msg, malformed = fault.Partial, nas.SMCause(cause)
+	}
+	if answer := e.answer(h, msg, malformed); answer != nil {
+		e.Send(e.transport(nas.PDUSessionID(h.id), answer))
 	}
 }
 
-func (e FiveGSM) answer(id nas.PDUSessionID, msg nas.Message) nas.Message {
+// answeredKinds returns the kinds of request that a message can answer, and
+// whether the network can also send it by itself.
+func answeredKinds(msg nas.Message) (kinds []mm.TransactionKind, unasked bool) {
+	switch msg.(type) {
+	case *fivegs.PDUSessionEstablishmentAccept, *fivegs.PDUSessionEstablishmentReject:
+		return []mm.TransactionKind{mm.Establishment}, false
+	case *fivegs.PDUSessionModificationCommand:
+		return []mm.TransactionKind{mm.Modification, mm.Allocation}, true
+	case *fivegs.PDUSessionModificationReject:
+		return []mm.TransactionKind{mm.Modification, mm.Allocation}, false
+	case *fivegs.PDUSessionReleaseCommand:
+		return []mm.TransactionKind{mm.Disconnection, mm.Modification, mm.Allocation}, true
+	case *fivegs.PDUSessionReleaseReject:
+		return []mm.TransactionKind{mm.Disconnection}, false
+	}
+	return nil, true
+}
+
+// answer checks the header, in the order of TS 24.501 7.3, and then acts on the
+// message. One that is malformed comes with its cause, and is partial or nil.
+func (e FiveGSM) answer(h header, msg nas.Message, malformed nas.SMCause) nas.Message {
+	kinds, unasked := answeredKinds(msg)
+	if kinds != nil {
+		if answer := e.repeated(h, msg); answer != nil {
+			return answer
+		}
+	}
+	s := e.Sessions.Find(nas.FiveGS, h.id)
+	establishing := slices.ContainsFunc(e.SM.Open, func(t mm.Transaction) bool { return t.Sent > 0 && t.Session.PSI == h.id })
+	report, isStatus := msg.(*fivegs.SMStatus)
+	switch {
+	case h.pti > lastPTI, h.pti == 0 && !unasked:
+		return e.ignore("TS 24.501 7.3.1", "it has no valid PTI")
+	case kinds != nil && h.pti != 0 && !e.pending(h.pti, kinds...):
+		return e.status("TS 24.501 7.3.1", h, nas.SMPTIMismatch)
+	case h.id == 0 || h.id > lastPDUSession:
+		return e.ignore("TS 24.501 7.3.2", "it has no valid PDU session identity")
+	case isStatus && malformed == 0:
+		e.onStatus(h, report.Cause)
+		return nil
+	case s == nil && !establishing:
+		return e.status("TS 24.501 7.3.2", h, nas.SMInvalidIdentity)
+	case kinds != nil && h.pti != 0 && e.find(h.pti).Session.PSI != h.id:
+		return e.status("TS 24.501 7.3.1", h, nas.SMPTIMismatch)
+	case kinds != nil && unasked && s == nil:
+		return e.ignore("TS 24.501 6.4.1.6", "the UE is establishing this PDU session")
+	}
+	return e.dispatch(h, s, msg, malformed)
+}
+
+func (e FiveGSM) dispatch(h header, s *mm.Session, msg nas.Message, malformed nas.SMCause) nas.Message {
 	switch msg := msg.(type) {
 	case *fivegs.PDUSessionEstablishmentAccept:
-		return e.established(msg)
-	case *fivegs.PDUSessionModificationCommand:
-		return e.modify(msg)
-	case *fivegs.PDUSessionReleaseCommand:
-		return e.releaseCommanded(msg)
-	case *fivegs.PDUSessionEstablishmentReject:
-		return e.onReject(msg.PDUSessionID, msg.PTI, msg.Cause, msg.BackOffTimerValue, mm.Establishment)
-	case *fivegs.PDUSessionModificationReject:
-		return e.onReject(msg.PDUSessionID, msg.PTI, msg.Cause, msg.BackOffTimerValue, mm.Modification, mm.Allocation)
-	case *fivegs.PDUSessionReleaseReject:
-		return e.onReject(msg.PDUSessionID, msg.PTI, msg.Cause, nas.Opt[nas.GPRSTimer3]{}, mm.Disconnection)
-	case *fivegs.SMStatus:
-		e.onStatus(uint8(msg.PDUSessionID), msg.PTI, msg.Cause)
+		e.established(h, msg, malformed)
 		return nil
+	case *fivegs.PDUSessionReleaseCommand:
+		return e.releaseCommanded(h, *s, msg, malformed)
 	}
-	return e.status("TS 24.501 7.4", id, 0, nas.SMMessageTypeNonExistent)
-}
-
-func (e FiveGSM) status(clause mm.Clause, id nas.PDUSessionID, pti nas.PTI, cause nas.SMCause) nas.Message {
-	e.Decidef(clause, "answer with cause #%d (%s)", uint8(cause), cause)
-	return &fivegs.SMStatus{PDUSessionID: id, PTI: pti, Cause: cause}
-}
-
-func (e FiveGSM) onReject(id nas.PDUSessionID, pti nas.PTI, cause nas.SMCause, backOff nas.Opt[nas.GPRSTimer3], kinds ...mm.TransactionKind) nas.Message {
-	if e.find(pti) == nil {
-		return e.status("TS 24.501 7.3.1", id, pti, nas.SMPTIMismatch)
+	if malformed != 0 {
+		return e.status("TS 24.501 7.5.1", h, malformed)
 	}
-	e.rejected(pti, cause, backOff, kinds...)
+	switch msg := msg.(type) {
+	case *fivegs.PDUSessionModificationCommand:
+		return e.modify(h, s, msg)
+	case *fivegs.PDUSessionEstablishmentReject:
+		e.rejected(h.pti, rejection{cause: msg.Cause, timer: msg.BackOffTimerValue, reattempt: msg.ReattemptIndicator.Value, allPLMNs: msg.CongestionReattemptIndicator.Value.ABO})
+	case *fivegs.PDUSessionModificationReject:
+		e.rejected(h.pti, rejection{cause: msg.Cause, timer: msg.BackOffTimerValue, reattempt: msg.ReattemptIndicator.Value, allPLMNs: msg.CongestionReattemptIndicator.Value.ABO})
+	case *fivegs.PDUSessionReleaseReject:
+		e.rejected(h.pti, rejection{cause: msg.Cause})
+	default:
+		return e.status("TS 24.501 7.4", h, nas.SMMessageTypeNonExistent)
+	}
 	return nil
+}
+
+func (e FiveGSM) status(clause mm.Clause, h header, cause nas.SMCause) nas.Message {
+	e.Decidef(clause, "answer with cause #%d (%s)", uint8(cause), cause)
+	return &fivegs.SMStatus{PDUSessionID: nas.PDUSessionID(h.id), PTI: h.pti, Cause: cause}
 }
 
 // established is TS 24.501 6.4.1.3.
-func (e FiveGSM) established(msg *fivegs.PDUSessionEstablishmentAccept) nas.Message {
-	if t := e.find(msg.PTI); t != nil && t.Session.PSI != uint8(msg.PDUSessionID) {
-		return e.status("TS 24.501 7.3.2", msg.PDUSessionID, msg.PTI, nas.SMInvalidIdentity)
-	}
-	t, asked := e.take(msg.PTI, mm.Establishment)
-	if !asked {
-		return e.status("TS 24.501 7.3.1", msg.PDUSessionID, msg.PTI, nas.SMPTIMismatch)
+func (e FiveGSM) established(h header, msg *fivegs.PDUSessionEstablishmentAccept, malformed nas.SMCause) {
+	t, _ := e.take(h.pti, mm.Establishment)
+	e.Sessions = append(e.Sessions, t.Session)
+	s := &e.Sessions[len(e.Sessions)-1]
+	if malformed != 0 {
+		e.Decide("TS 24.501 7.5.3", "release the PDU session")
+		e.disconnect(s, malformed)
+		return
 	}
 	e.Decide("TS 24.501 6.4.1.3", "the PDU session is established")
-	s := t.Session
-	s.Type, s.APN, s.SNSSAI, s.PTI = msg.SelectedPDUSessionType, msg.DNN.Or(s.APN), msg.SNSSAI, msg.PTI
-	mapBearers(&s, msg.MappedEPSBearerContexts)
-	e.Sessions = append(e.Sessions, s)
-	if !slices.ContainsFunc(msg.AuthorizedQoSRules, func(r fivegs.QoSRule) bool { return r.Default }) {
-		e.Decide("TS 24.501 6.4.1.3", "the session has no default QoS rule: release it")
-		e.open(mm.Disconnection, s)
+	e.forgetAnswers(h.id)
+	if _, restricted := onlyTypes[msg.Cause.Value]; restricted {
+		e.backOff(&t, rejection{cause: msg.Cause.Value})
 	}
-	return nil
-}
-
-// mapBearers keeps the EPS bearers that a session would become. The first is
-// the default one (TS 24.501 6.1.4.1).
-func mapBearers(s *mm.Session, bearers fivegs.MappedBearers) {
-	for _, b := range bearers {
-		switch {
-		case b.EBI < firstBearer:
-		case b.Operation == fivegs.Delete && uint8(b.EBI) == s.EBI:
-			s.EBI, s.Dedicated = 0, 0
-		case b.Operation == fivegs.Delete:
-			s.Dedicated &^= 1 << b.EBI
-		case s.EBI == 0:
-			s.EBI = uint8(b.EBI)
-		case s.EBI != uint8(b.EBI):
-			s.Dedicated |= 1 << b.EBI
-		}
-	}
+	s.Type, s.APN, s.SNSSAI, s.DefaultRule = msg.SelectedPDUSessionType, msg.DNN.Or(s.APN), msg.SNSSAI, 0
+	mapBearers(s, msg.MappedEPSBearerContexts)
+	e.checkNewRules(s, msg.AuthorizedQoSRules)
 }
 
 // modify is TS 24.501 6.3.2.
-func (e FiveGSM) modify(msg *fivegs.PDUSessionModificationCommand) nas.Message {
-	id := msg.PDUSessionID
-	if cause := e.checkPTI(msg.PTI, mm.Modification, mm.Allocation); cause != 0 {
-		return e.status("TS 24.501 7.3.1", id, msg.PTI, cause)
+func (e FiveGSM) modify(h header, s *mm.Session, msg *fivegs.PDUSessionModificationCommand) nas.Message {
+	if e.releasing(s) {
+		return e.ignore("TS 24.501 6.4.3.5", "the UE is releasing this PDU session")
 	}
-	s := e.Sessions.Find(nas.FiveGS, uint8(id))
-	if s == nil {
-		return e.status("TS 24.501 6.3.2.6", id, msg.PTI, nas.SMInvalidIdentity)
+	// A command without a PTI takes the place of the UE's own request (6.3.2.6 b).
+	e.abort(func(t *mm.Transaction) bool { return t.PTI == h.pti || h.pti == 0 && t.Session.PSI == h.id })
+	e.relieve(s)
+	if cause := modificationFault(s, msg.AuthorizedQoSRules); cause != 0 {
+		e.Decidef("TS 24.501 6.3.2.4", "refuse the modification with cause #%d (%s)", uint8(cause), cause)
+		return e.remember(h, msg, &fivegs.PDUSessionModificationCommandReject{PDUSessionID: msg.PDUSessionID, PTI: h.pti, Cause: cause})
 	}
 	e.Decide("TS 24.501 6.3.2.3", "modify the PDU session")
-	e.liftBans(s.APN)
 	mapBearers(s, msg.MappedEPSBearerContexts)
-	return &fivegs.PDUSessionModificationComplete{PDUSessionID: id, PTI: msg.PTI}
+	return e.remember(h, msg, &fivegs.PDUSessionModificationComplete{PDUSessionID: msg.PDUSessionID, PTI: h.pti})
 }
 
-// releaseCommanded is TS 24.501 6.3.3.
-func (e FiveGSM) releaseCommanded(msg *fivegs.PDUSessionReleaseCommand) nas.Message {
-	id := msg.PDUSessionID
-	if cause := e.checkPTI(msg.PTI, mm.Disconnection, mm.Modification, mm.Allocation); cause != 0 {
-		return e.status("TS 24.501 7.3.1", id, msg.PTI, cause)
-	}
-	found := e.Sessions.Find(nas.FiveGS, uint8(id))
-	if found == nil {
-		return e.status("TS 24.501 6.3.3.6", id, msg.PTI, nas.SMInvalidIdentity)
-	}
+// releaseCommanded is TS 24.501 6.3.3, and 7.5.3 c for a malformed command.
+func (e FiveGSM) releaseCommanded(h header, s mm.Session, msg *fivegs.PDUSessionReleaseCommand, malformed nas.SMCause) nas.Message {
 	e.Decide("TS 24.501 6.3.3.3", "release the PDU session")
-	s := *found
+	unwanted := e.releasing(&s)
 	e.release(s.PSI)
-	if msg.Cause == nas.SMReactivationRequested {
-		e.reactivate(s)
-	} else if msg.BackOffTimerValue.Present {
-		e.backOff(&s, msg.Cause, msg.BackOffTimerValue)
+	switch r := (rejection{cause: msg.Cause, timer: msg.BackOffTimerValue, allPLMNs: msg.CongestionReattemptIndicator.Value.ABO}); {
+	case malformed != 0:
+	case r.cause == nas.SMReactivationRequested && !unwanted:
+		e.reactivate(&s)
+	case !r.timer.Present:
+		e.relieve(&s)
+	case r.cause == nas.SMInsufficientResources, r.cause == nas.SMInsufficientResourcesForSliceAndDNN,
+		r.cause == nas.SMInsufficientResourcesForSlice, r.cause == nas.SMUserAuthenticationFailed:
+		e.backOff(&mm.Transaction{Kind: mm.Establishment, Session: s}, r)
 	}
-	return &fivegs.PDUSessionReleaseComplete{PDUSessionID: id, PTI: msg.PTI}
+	return e.remember(h, msg, &fivegs.PDUSessionReleaseComplete{
+		PDUSessionID: nas.PDUSessionID(h.id), PTI: h.pti, Cause: nas.Opt[nas.SMCause]{Value: malformed, Present: malformed != 0},
+	})
+}
+
+// sessionCauses are the 5GMM causes that stand for one of session management.
+var sessionCauses = map[nas.Cause]nas.SMCause{
+	nas.Congestion:                          nas.SMInsufficientResources,
+	nas.InsufficientResourcesForSliceAndDNN: nas.SMInsufficientResourcesForSliceAndDNN,
+	nas.InsufficientResourcesForSlice:       nas.SMInsufficientResourcesForSlice,
+	nas.MaximumPDUSessionsReached:           nas.SMMaximumBearersReached,
+	nas.DNNNotSupportedInSlice:              nas.SMUnknownDNNInSlice,
 }
 
 // notForwarded handles a request that the AMF has sent back (TS 24.501 5.4.5.3.3).
@@ -152,22 +194,15 @@ func (e FiveGSM) notForwarded(transport *fivegs.DLNASTransport) {
 		return
 	}
 	t, _ := e.take(e.SM.Open[i].PTI, e.SM.Open[i].Kind)
-	switch cause {
-	case nas.Congestion, nas.InsufficientResourcesForSlice, nas.InsufficientResourcesForSliceAndDNN:
-		e.backOff(&t.Session, nas.SMInsufficientResources, transport.BackOffTimerValue)
-	case nas.DNNNotSupportedInSlice:
-		e.backOff(&t.Session, nas.SMRequestRejected, transport.BackOffTimerValue)
+	r := rejection{cause: sessionCauses[cause], timer: transport.BackOffTimerValue}
+	if cause == nas.DNNNotSupportedInSlice && !r.timer.Present {
+		r.timer = nas.Some(nas.TimerDeactivated3) // TS 24.501 6.4.1.4.3
 	}
-}
-
-// Status returns the PDU sessions that are not inactive, or only those for an emergency.
-func (e FiveGSM) Status(emergencyOnly bool) (active nas.IDSet) {
-	for _, s := range e.Sessions {
-		if s.PSI != 0 && (s.Emergency || !emergencyOnly) {
-			active = active.WithSession(nas.PDUSessionID(s.PSI))
-		}
+	if e.endLocally(&t) {
+		e.Pending |= mm.SessionsReleased // TS 24.501 6.4.3.5 d
+	} else if r.cause != 0 {
+		e.backOff(&t, r)
 	}
-	return active
 }
 
 // Synchronise releases the sessions that the network does not have

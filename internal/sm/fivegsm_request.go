@@ -18,6 +18,16 @@ func NewFiveGSM(s *mm.System) FiveGSM { return FiveGSM{entity{s}} }
 // Flush sends the requests that are due, or only those for an emergency.
 func (e FiveGSM) Flush(emergencyOnly bool) { e.flush(emergencyOnly, e.request) }
 
+// Status returns the PDU sessions that are not inactive, or only those for an emergency.
+func (e FiveGSM) Status(emergencyOnly bool) (active nas.IDSet) {
+	for _, s := range e.Sessions {
+		if s.PSI != 0 && (s.Emergency || !emergencyOnly) {
+			active = active.WithSession(nas.PDUSessionID(s.PSI))
+		}
+	}
+	return active
+}
+
 // NeedSession opens the default session for user data, if there is none.
 func (e FiveGSM) NeedSession() {
 	if e.Wishes.Data && len(e.Sessions) == 0 {
@@ -39,13 +49,32 @@ func (e FiveGSM) request(t *mm.Transaction) {
 	case mm.Establishment:
 		e.Send(e.establishmentRequest(t))
 	case mm.Disconnection:
-		e.Send(e.transport(id, &fivegs.PDUSessionReleaseRequest{PDUSessionID: id, PTI: t.PTI, Cause: nas.Some(nas.SMRegularDeactivation)}))
+		e.Send(e.transport(id, &fivegs.PDUSessionReleaseRequest{PDUSessionID: id, PTI: t.PTI, Cause: nas.Some(t.Cause)}))
 	default:
-		flows := fivegs.QoSFlows{{Operation: fivegs.Create, Parameters: []fivegs.Parameter{{ID: fivegs.Flow5QI, Contents: []byte{requestedQCI}}}}}
-		msg := e.transport(id, &fivegs.PDUSessionModificationRequest{PDUSessionID: id, PTI: t.PTI, RequestedQoSFlowDescriptions: flows})
+		msg := e.transport(id, modificationRequest(t))
 		msg.RequestType = nas.Some(fivegs.ModificationRequest)
 		e.Send(msg)
 	}
+}
+
+// modificationRequest deletes faulty QoS rules, or else asks for a new QoS flow
+// with its rule (TS 24.501 6.4.2.2).
+func modificationRequest(t *mm.Transaction) nas.Message {
+	msg := &fivegs.PDUSessionModificationRequest{PDUSessionID: nas.PDUSessionID(t.Session.PSI), PTI: t.PTI}
+	for _, id := range t.Deletes {
+		msg.RequestedQoSRules = append(msg.RequestedQoSRules, fivegs.QoSRule{ID: id, Operation: fivegs.DeleteRule})
+		msg.Cause = nas.Some(t.Cause)
+	}
+	if len(t.Deletes) == 0 {
+		msg.RequestedQoSRules = fivegs.QoSRules{{
+			Operation: fivegs.CreateRule, Flow: nas.Some(fivegs.RuleFlow{Precedence: requestedPrecedence}),
+			Filters: []fivegs.PacketFilter{{ID: 1, Direction: fivegs.FilterBidirectional, Components: requestedComponents}},
+		}}
+		msg.RequestedQoSFlowDescriptions = fivegs.QoSFlows{{
+			Operation: fivegs.Create, Parameters: []fivegs.Parameter{{ID: fivegs.Flow5QI, Contents: []byte{requestedQCI}}},
+		}}
+	}
+	return msg
 }
 
 func (e FiveGSM) establishmentRequest(t *mm.Transaction) nas.Message {

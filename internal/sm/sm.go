@@ -52,14 +52,20 @@ func (e entity) Review() {
 	for i := len(e.SM.Open) - 1; i >= 0; i-- {
 		t := &e.SM.Open[i]
 		attaching := t.WithAttach && e.State() == mm.RegisteredInitiated && e.ID == nas.EPS
-		moved := t.Sent > 0 && t.System != e.ID
+		moved := t.System != e.ID && (t.Sent > 0 || t.Kind != mm.Establishment)
 		orphaned := !e.Registered && !attaching && (t.Sent > 0 || t.Kind != mm.Establishment || e.Wishes.Detached)
 		if moved || orphaned {
-			e.close(t.PTI)
+			e.abandon(t)
 		}
 	}
 	if !e.Registered {
+		e.SM.Answered = e.SM.Answered[:0]
 		return
+	}
+	e.lift(func(b *mm.SessionBan) bool { return b.Kind == mm.OnlyType && !b.PLMNs.Contains(e.Files.RPLMN) })
+	if e.ID == nas.EPS && !e.EmergencyOnly && len(e.Sessions) == 1 && e.Sessions[0].Emergency {
+		e.Decide("TS 24.301 6.4.4.3", "only the emergency PDN connection is left: the UE is attached for emergency services")
+		e.EmergencyOnly = true
 	}
 	wishes := e.Wishes.Sessions
 	e.Wishes.Sessions = nil
@@ -72,12 +78,22 @@ func (e entity) Review() {
 	}
 }
 
+// abandon ends a transaction whose registration is gone. A session that a failed
+// attach was to transfer waits for the next one.
+func (e entity) abandon(t *mm.Transaction) {
+	if t.WithAttach && t.Transfer && !e.Wishes.Detached {
+		t.WithAttach, t.Due, t.Sent = false, true, 0
+		return
+	}
+	e.close(t.PTI)
+}
+
 func (e entity) admit(wish request.Request) {
 	switch r := wish.(type) {
 	case request.PDN:
-		e.establish(mm.Session{APN: r.APN, Type: r.Type, NormalPriority: mm.AsksNormalPriority(r) && e.Settings.LowPriorityOverride})
+		e.establish(mm.Session{Asked: mm.Target{APN: r.APN}, Type: r.Type, NormalPriority: mm.AsksNormalPriority(r) && e.Settings.LowPriorityOverride})
 	case request.PDUSession:
-		e.establish(mm.Session{APN: r.DNN, Type: r.Type, SNSSAI: r.SNSSAI})
+		e.establish(mm.Session{Asked: mm.Target{APN: r.DNN, SNSSAI: r.SNSSAI}, Type: r.Type})
 	case request.Disconnect:
 		e.concern(mm.Disconnection, r.Session)
 	case request.Modify:
@@ -91,18 +107,22 @@ func (e entity) refuse(kind mm.TransactionKind, why string) {
 	e.Decidef(procedures[e.ID][kind].start, "refuse the request: %s", why)
 }
 
+// complete fills in what the upper layers have left open of a new session.
+func (e entity) complete(s mm.Session) mm.Session {
+	s.Target, s.PSI = s.Asked, e.freePSI()
+	s.Type = cmp.Or(s.Type, e.allowedType(&s), nas.IPv4)
+	return s
+}
+
 // establish opens the transaction for a new session, or returns nil.
 func (e entity) establish(s mm.Session) *mm.Transaction {
-	s.Type, s.PSI = cmp.Or(s.Type, nas.IPv4), cmp.Or(s.PSI, e.freePSI())
-	switch {
+	switch s = e.complete(s); {
 	case e.EmergencyOnly && !s.Emergency:
 		e.refuse(mm.Establishment, "the UE is registered for emergency services only")
-	case e.banned(&s):
-		e.refuse(mm.Establishment, "a back-off holds for this APN")
 	case s.PSI == 0:
 		e.refuse(mm.Establishment, "all session identities are in use")
 	default:
-		return e.open(mm.Establishment, s)
+		return e.open(mm.Transaction{Kind: mm.Establishment, Session: s})
 	}
 	return nil
 }
@@ -115,32 +135,68 @@ func (e entity) freePSI() uint8 {
 	return e.Sessions.FreePSI(reserved)
 }
 
+// concern opens the transaction for a request about an existing session.
 func (e entity) concern(kind mm.TransactionKind, which request.Session) {
-	switch s := e.Sessions.Pick(e.ID, which); {
-	case s == nil:
+	s := e.Sessions.Pick(e.ID, which)
+	if s == nil {
 		e.refuse(kind, "there is no such session")
-	case kind == mm.Disconnection && e.ID == nas.EPS && len(e.Sessions) == 1:
+		return
+	}
+	t := mm.Transaction{Kind: kind, Session: *s, Bearer: nas.EBI(s.EBI)}
+	if e.ID == nas.EPS && which.ID != 0 {
+		t.Bearer = nas.EBI(which.ID)
+	}
+	switch dedicated := t.Bearer != nas.EBI(s.EBI); {
+	case e.releasing(s):
+		e.refuse(kind, "the session is being released")
+	case s.Emergency && kind != mm.Disconnection:
+		e.refuse(kind, "an emergency session is not modified")
+	case kind != mm.Disconnection:
+		e.open(t)
+	case dedicated:
+		t.Kind, t.Cause, t.Deletes = mm.Modification, nas.SMRegularDeactivation, filterIDs(s.Filters, t.Bearer)
+		if len(t.Deletes) == 0 {
+			e.refuse(t.Kind, "the bearer has no packet filter to give up")
+			return
+		}
+		e.open(t)
+	case e.ID == nas.EPS && len(e.Sessions) == 1:
 		e.refuse(kind, "the last PDN connection ends only with a detach")
-	case kind != mm.Disconnection && e.banned(s):
-		e.refuse(kind, "a back-off holds for this APN")
 	default:
-		e.open(kind, *s)
+		e.disconnect(s, nas.SMRegularDeactivation)
 	}
 }
 
-func (e entity) open(kind mm.TransactionKind, s mm.Session) *mm.Transaction {
+func (e entity) disconnect(s *mm.Session, cause nas.SMCause) {
+	e.open(mm.Transaction{Kind: mm.Disconnection, Session: *s, Cause: cause})
+}
+
+// releasing reports whether the UE has asked to end a session.
+func (e entity) releasing(s *mm.Session) bool {
+	return slices.ContainsFunc(e.SM.Open, func(t mm.Transaction) bool {
+		return t.Kind == mm.Disconnection && t.Session.ID(e.ID) == s.ID(e.ID)
+	})
+}
+
+// open starts a transaction that nothing forbids, or returns nil.
+func (e entity) open(t mm.Transaction) *mm.Transaction {
+	why := e.banned(&t)
 	if len(e.SM.Open) >= maxOpen {
-		e.refuse(kind, "too many requests have no answer yet")
+		why = "too many requests have no answer yet"
+	}
+	if why != "" {
+		e.refuse(t.Kind, why)
 		return nil
 	}
-	return e.add(kind, s)
+	return e.add(t)
 }
 
-func (e entity) add(kind mm.TransactionKind, s mm.Session) *mm.Transaction {
+func (e entity) add(t mm.Transaction) *mm.Transaction {
 	for ok := false; !ok; ok = e.find(e.SM.LastPTI) == nil {
 		e.SM.LastPTI = e.SM.LastPTI%lastPTI + 1
 	}
-	e.SM.Open = append(e.SM.Open, mm.Transaction{Kind: kind, PTI: e.SM.LastPTI, Due: true, Session: s})
+	t.PTI, t.Due, t.System = e.SM.LastPTI, true, e.ID
+	e.SM.Open = append(e.SM.Open, t)
 	return &e.SM.Open[len(e.SM.Open)-1]
 }
 
@@ -149,9 +205,10 @@ func (e entity) add(kind mm.TransactionKind, s mm.Session) *mm.Transaction {
 func (e entity) Transfer() {
 	sessions := e.Sessions
 	e.Sessions = nil
-	for _, s := range sessions {
-		s.EBI, s.Dedicated, s.PSI = 0, 0, cmp.Or(s.PSI, sessions.FreePSI(0))
-		e.add(mm.Establishment, s).Transfer = true
+	for i := range sessions {
+		s := &sessions[i]
+		s.EBI, s.Dedicated, s.Filters, s.PSI = 0, 0, nil, cmp.Or(s.PSI, sessions.FreePSI(0))
+		e.add(mm.Transaction{Kind: mm.Establishment, Session: *s, Transfer: true})
 	}
 }
 
@@ -169,10 +226,7 @@ func (e entity) take(pti nas.PTI, kinds ...mm.TransactionKind) (mm.Transaction, 
 		return mm.Transaction{}, false
 	}
 	t := *found
-	e.close(pti)
-	if t.Kind == mm.Establishment && t.Session.Emergency {
-		e.Wishes.Emergency = false
-	}
+	e.abort(func(t *mm.Transaction) bool { return t.PTI == pti })
 	return t, true
 }
 
@@ -182,8 +236,28 @@ func (e entity) close(pti nas.PTI) {
 	e.SM.Open = slices.DeleteFunc(e.SM.Open, func(t mm.Transaction) bool { return t.PTI == pti })
 }
 
+// abort ends the transactions that match.
+func (e entity) abort(match func(*mm.Transaction) bool) {
+	for i := len(e.SM.Open) - 1; i >= 0; i-- {
+		if t := &e.SM.Open[i]; match(t) {
+			e.Wishes.Emergency = e.Wishes.Emergency && (t.Kind != mm.Establishment || !t.Session.Emergency)
+			e.close(t.PTI)
+		}
+	}
+}
+
 // flush sends the requests that are due, or only those for an emergency.
 func (e entity) flush(emergencyOnly bool, send func(*mm.Transaction)) {
+	e.abort(func(t *mm.Transaction) bool {
+		why := ""
+		if t.Due {
+			why = e.banned(t) // a back-off may have begun while it waited
+		}
+		if why != "" {
+			e.refuse(t.Kind, why)
+		}
+		return why != ""
+	})
 	for i := range e.SM.Open {
 		if t := &e.SM.Open[i]; t.Due && (t.Session.Emergency || !emergencyOnly) {
 			p := &procedures[e.ID][t.Kind]
@@ -209,64 +283,48 @@ func (e entity) Expired(expired *timer.Timer, instance uint8) {
 		return
 	}
 	e.Decide(clause, "the request has no answer: give it up")
-	if ended, _ := e.take(t.PTI, t.Kind); ended.Kind == mm.Disconnection {
-		e.release(ended.Session.ID(e.ID))
+	if ended, _ := e.take(t.PTI, t.Kind); e.endLocally(&ended) {
 		e.Pending |= mm.SessionsReleased
 	}
 }
 
+// endLocally releases the session or the bearer that a failed transaction was to
+// end, and reports whether it was such a one.
+func (e entity) endLocally(t *mm.Transaction) bool {
+	switch {
+	case t.Kind == mm.Disconnection:
+		e.release(t.Session.ID(e.ID))
+	case t.Cause == nas.SMRegularDeactivation:
+		e.dropBearer(t.Bearer)
+	default:
+		return false
+	}
+	return true
+}
+
 // release ends a session locally, with the transactions that concern it.
 func (e entity) release(id uint8) {
-	e.Sessions.Remove(func(s mm.Session) bool { return s.ID(e.ID) == id })
-	for i := len(e.SM.Open) - 1; i >= 0; i-- {
-		if t := &e.SM.Open[i]; t.Kind != mm.Establishment && t.Session.ID(e.ID) == id {
-			e.close(t.PTI)
-		}
-	}
-}
-
-// reactivate asks anew for a session that the network ended with cause #39
-// (TS 24.301 6.4.4.3, TS 24.501 6.3.3.3).
-func (e entity) reactivate(s mm.Session) {
-	e.liftBans(s.APN)
-	e.establish(mm.Session{APN: s.APN, Type: s.Type, SNSSAI: s.SNSSAI, NormalPriority: s.NormalPriority})
-}
-
-// rejected handles the reject of a request of one of some kinds.
-func (e entity) rejected(pti nas.PTI, cause nas.SMCause, backOff nas.Opt[nas.GPRSTimer3], kinds ...mm.TransactionKind) {
-	t, found := e.take(pti, kinds...)
-	if !found {
-		e.Decide(e.Cite("TS 24.301 7.3.1", "TS 24.501 7.3.1"), "ignore the reject: its PTI is not that of such a request")
+	if id == 0 {
 		return
 	}
-	e.Decidef(procedures[e.ID][t.Kind].start, "the request is rejected with cause #%d (%s)", uint8(cause), cause)
-	if t.Kind != mm.Establishment && cause == nas.SMInvalidIdentity {
-		e.release(t.Session.ID(e.ID))
-	}
-	if t.Kind != mm.Disconnection {
-		e.backOff(&t.Session, cause, backOff)
+	e.Sessions.Remove(func(s mm.Session) bool { return s.ID(e.ID) == id })
+	e.abort(func(t *mm.Transaction) bool { return t.Kind != mm.Establishment && t.Session.ID(e.ID) == id })
+	e.forgetAnswers(id)
+}
+
+// dropBearer deactivates an EPS bearer locally, and with a default one its session.
+func (e entity) dropBearer(id nas.EBI) {
+	e.release(uint8(id))
+	e.abort(func(t *mm.Transaction) bool { return t.Kind == mm.Modification && t.Bearer == id })
+	if s := e.Sessions.WithBearer(id); s != nil {
+		s.Dedicated &^= 1 << id
+		s.Filters = withoutBearer(s.Filters, id)
 	}
 }
 
-// onStatus handles an ESM STATUS or 5GSM STATUS (TS 24.301 6.7, TS 24.501 6.5.3).
-func (e entity) onStatus(id uint8, pti nas.PTI, cause nas.SMCause) {
-	e.Decidef(e.Cite("TS 24.301 6.7", "TS 24.501 6.5.3"), "the network reports cause #%d (%s)", uint8(cause), cause)
-	switch cause {
-	case nas.SMInvalidIdentity:
-		e.release(id)
-	case nas.SMInvalidPTI, nas.SMPTIMismatch, nas.SMMessageTypeNonExistent:
-		e.take(pti, mm.Establishment, mm.Disconnection, mm.Modification, mm.Allocation)
-	}
-}
-
-// checkPTI returns what is wrong with the PTI in a request of the network that
-// may answer one of some kinds, or 0, and ends that one (clause 7.3.1).
-func (e entity) checkPTI(pti nas.PTI, kinds ...mm.TransactionKind) nas.SMCause {
-	if pti > lastPTI {
-		return nas.SMInvalidPTI
-	}
-	if _, found := e.take(pti, kinds...); pti != 0 && !found {
-		return nas.SMPTIMismatch
-	}
-	return 0
+// reactivate asks anew for a session that has ended with cause #39 or could not
+// be transferred (TS 24.301 6.4.4.3, 6.5.1.4.3, TS 24.501 6.3.3.3, 6.4.1.4.1).
+func (e entity) reactivate(s *mm.Session) {
+	e.relieve(s)
+	e.establish(mm.Session{Asked: s.Asked, Type: s.Type, NormalPriority: s.NormalPriority, Emergency: s.Emergency})
 }

@@ -63,7 +63,7 @@ func (t *track) rejoin() {
 	}
 	switch d.advance(); {
 	case d.nas.Link.Up:
-		d.move()
+		d.follow()
 	case !d.off && d.nas.Registered && d.system().Updated() && !d.system().Retrying():
 		d.steer(func(n *mm.Context) {
 			n.Link = mm.Link{Up: true, Secure: !d.system().Keys.Current.IsZero()}

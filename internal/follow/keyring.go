@@ -222,10 +222,8 @@ func (t *track) mapTo5GS(pdu []byte) {
 		return
 	}
 	if mac, count := set.check(nas.Uplink, &h, pdu); mac == failed {
-		t.ue.MACsFailed++
 		t.fault("an EPS NAS message container with a wrong MAC", "the MAC of the current EPS security context", "TS 24.501 5.5.1.3.2")
 	} else {
-		t.ue.MACsVerified++
 		k.partial[nas.FiveGS], k.origin = set.MapTo5GS(count), nil
 	}
 }

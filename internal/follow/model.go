@@ -64,8 +64,9 @@ type model struct {
 	windows   []window
 	// unsure says that the UE may have met the event in hand earlier than the capture.
 	unsure bool
-	// muted keeps the model's outputs out of the timeline.
-	muted bool
+	// ready is false during the set-up, which the timeline does not show. muted
+	// keeps the decisions out of it.
+	ready, muted bool
 	// decisions are the latest, oldest first.
 	decisions []ue.Output
 }
@@ -90,7 +91,7 @@ func (t *track) newModel() *model {
 	}
 	card.Selection.SearchPeriod = nas.Some(time.Duration(0))
 	phone, _ := ue.New(ue.Config{USIMs: []device.USIM{card}, Clock: &t.clock}) // the card is valid
-	d := &model{track: t, device: phone, guessed: true, muted: true}
+	d := &model{track: t, device: phone, guessed: true}
 	t.model = d
 	d.steer(func(n *mm.Context) { d.nas = n })
 	d.move()
@@ -127,12 +128,15 @@ func (d *model) take(outputs []ue.Output, err error) {
 		case ue.TimerStart:
 			d.startWindow(o)
 		case ue.Decision:
+			if d.muted {
+				continue
+			}
 			if len(d.decisions) == keptDecisions {
 				d.decisions = slices.Delete(d.decisions, 0, 1)
 			}
 			d.decisions = append(d.decisions, *o)
 		}
-		shown := o.Kind == ue.StateChange || !d.muted && (o.Kind == ue.Decision || o.Kind == ue.TimerExpiry)
+		shown := d.ready && (o.Kind == ue.StateChange || o.Kind == ue.Decision || o.Kind == ue.TimerExpiry)
 		if d.Timeline != nil && shown {
 			d.add(transcript.OfOutput(o, d.start))
 		}
@@ -170,12 +174,18 @@ func (d *model) lastDecisions() (texts []string) {
 	return texts
 }
 
+// shownTime is the precision to which timers are shown.
+const shownTime = 100 * time.Millisecond
+
 // situation returns the model's state and timers as text.
 func (d *model) situation() (state, timers string) {
 	if d.off {
 		return "switched off", "none"
 	}
-	status := d.device.Status(0)
+	status, behind := d.device.Status(0), max(d.clock.now.Sub(d.nas.Epoch)-d.nas.Now, 0)
+	for i := range status.Timers {
+		status.Timers[i].Left = max(status.Timers[i].Left-behind, 0).Round(shownTime)
+	}
 	return status.State() + ", " + status.Mode.String(), transcript.Timers(&status)
 }
 
@@ -195,11 +205,18 @@ func (d *model) move() {
 	cell := radio.Cell{Name: rat.String(), RAT: rat, Level: rat.Serving(), PLMNs: []nas.PLMN{to.tai.PLMN}, TACs: []nas.TAC{to.tai.TAC}}
 	muted := d.muted
 	d.cell, d.muted = to, true // selection has nothing to say about the only cell
-	decisions := slices.Clone(d.decisions)
 	if d.handle(ue.Cells{Cells: []radio.Cell{cell}}); d.nas.Link.Up {
 		d.handle(ue.Handover{Cell: cell.Name})
 	}
-	d.muted, d.decisions = muted, decisions
+	d.muted = muted
+}
+
+// follow moves the connected model, but not within a procedure: the network's
+// answer may be on its way, and a UE that starts again shows that itself.
+func (d *model) follow() {
+	if !mm.InProcedure(d.system().State()) {
+		d.move()
+	}
 }
 
 // release ends the model's connection. Unless that is orderly, the recorded UE

@@ -8,6 +8,7 @@ import (
 	"github.com/uesim/uesim/internal/codec"
 	"github.com/uesim/uesim/internal/codec/ie"
 	"github.com/uesim/uesim/internal/mm"
+	"github.com/uesim/uesim/internal/transcript"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/eps"
 	"github.com/uesim/uesim/nas/fivegs"
@@ -32,8 +33,8 @@ func whole(msg nas.Message) nas.Message {
 // added returns the value of the one element that a message has beyond a blank one.
 func added(msg, blank nas.Message) []byte {
 	const ieiAndLength = 2
-	with, _ := msg.Append(nil)
-	without, _ := blank.Append(make([]byte, 0, len(with)))
+	with, _ := msg.Append(nil) // the element was decoded, so it can be encoded
+	without, _ := blank.Append(nil)
 	return with[min(len(without)+ieiAndLength, len(with)):]
 }
 
@@ -109,13 +110,15 @@ func (t *track) assume(m *message) *model {
 		if !ksi.IsZero() && (m.header.Type != security.Plain || m.pdu == nil || m.purpose == service) {
 			s.Keys.Current.State = standIn(m.system, ksi)
 		}
-		if s.Enter(mm.DeregisteredNormal); m.purpose == registration {
+		s.Enter(mm.DeregisteredNormal)
+		if s.Peer().Rest(); m.purpose == registration {
 			return
 		}
 		n.Registered, n.RegisteredIn, n.Files.RAT, s.Visited = true, m.system, s.RAT(), true
 		s.TAIList, s.Stored().Status = nas.TAIList{n.Camp.TAI}, storage.Updated
 		s.Enter(mm.RegisteredInitiated)
 		s.Enter(mm.RegisteredNormal)
+		s.Peer().Rest()
 		if m.purpose == periodicUpdate {
 			s.Pending |= mm.PeriodicTimerExpired
 		}
@@ -123,9 +126,13 @@ func (t *track) assume(m *message) *model {
 			n.Link = mm.Link{Up: true, Secure: !s.Keys.Current.IsZero()}
 		}
 	})
-	d.muted, d.decisions = false, nil
+	d.ready, d.decisions = true, nil
 	if m.purpose != registration {
 		t.infer("the UE is registered already")
+	}
+	if s := d.system(); t.Timeline != nil {
+		state := s.Chart().Name(s.State())
+		t.add(transcript.Entry{At: t.now(), Kind: transcript.Change, System: m.system, State: state, Text: "the model starts in " + state})
 	}
 	return d
 }

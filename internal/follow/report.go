@@ -78,7 +78,7 @@ func (t *track) showState() {
 	}
 	if t.Timeline != nil {
 		state, timers := d.situation()
-		t.add(transcript.Entry{At: d.nas.Epoch.Add(d.nas.Now).Sub(t.start), Kind: transcript.Reason, Text: "now " + state + "; timers: " + timers})
+		t.add(transcript.Entry{At: t.now(), Kind: transcript.Reason, Text: "now " + state + "; timers: " + timers})
 	}
 }
 

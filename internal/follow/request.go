@@ -241,7 +241,7 @@ func (d *model) obstacle(m *message) (expected, clause string) {
 	running := func(timers ...*timer.Timer) bool {
 		for _, t := range timers {
 			if left, ok := n.Remaining(t, 0); ok {
-				expected = fmt.Sprintf("no such request while %s runs, for another %s", t.Name, left.Round(1e8))
+				expected = fmt.Sprintf("no such request while %s runs, for another %s", t.Name, left.Round(shownTime))
 				return true
 			}
 		}

@@ -69,7 +69,7 @@ func (d *model) repeatSession(m *message, i int) *sent {
 	want := d.evaluate(func(*mm.Context) {})
 	for e := range d.nas.Queue.All() {
 		if want == nil && isOwn(e.Key) {
-			d.fault(title(m.name)+" again", fmt.Sprintf("no repetition while %s runs, for another %s", e.Timer.Name, (e.Due-d.nas.Now).Round(1e8)), m.purpose.clause(m.system))
+			d.fault(title(m.name)+" again", fmt.Sprintf("no repetition while %s runs, for another %s", e.Timer.Name, (e.Due-d.nas.Now).Round(shownTime)), m.purpose.clause(m.system))
 		}
 	}
 	return want
@@ -114,7 +114,7 @@ func (d *model) requestSession(m *message) *sent {
 }
 
 func isBackOff(t *timer.Timer) bool {
-	return slices.Contains([]string{"T3396", "T3584", "T3585", "back-off"}, t.Name)
+	return slices.Contains([]string{"T3396", "T3584", "T3585"}, t.Name)
 }
 
 // wishFor returns what the upper layers must have asked for.

@@ -192,7 +192,7 @@ func (t *track) onLowerLayers(e *capture.Event) {
 	case capture.Moved:
 		t.stimulus("handover")
 		if up {
-			d.move()
+			d.follow()
 		}
 	case capture.Undelivered:
 		t.note(e.Frame, "the base station could not deliver a message, so the UE's state is unknown from here")

@@ -43,7 +43,7 @@ func (t *track) checkIntegrity(m *message) {
 		t.fault(what+" with a NAS COUNT that was used before", "the next NAS COUNT", cite(m.system, "4.4.3.1", "4.4.3.1"))
 	}
 	if m.initial && m.header.Type.IsCiphered() {
-		t.fault(what+" ciphered, as the first of its connection", "it integrity protected but not ciphered", cite(m.system, "4.4.5", "4.4.6"))
+		t.fault(what+" ciphered, as the first of its connection", "the same integrity protected but not ciphered", cite(m.system, "4.4.5", "4.4.6"))
 	}
 }
 
@@ -181,7 +181,7 @@ var protectionTexts = map[security.HeaderType]string{
 	security.Integrity:          "integrity protected but not ciphered",
 	security.Ciphered:           "integrity protected and ciphered",
 	security.NewContext:         "under the header of a SECURITY MODE COMMAND",
-	security.NewContextCiphered: "ciphered under the header for a new security context",
+	security.NewContextCiphered: "under the header for a new security context",
 	security.PartiallyCiphered:  "partially ciphered",
 	security.ServiceRequest:     "under the header of a SERVICE REQUEST",
 }
@@ -205,7 +205,7 @@ func (d *model) compareProtection(want *sent, m *message) {
 	case m.purpose.isMobility() && d.log && !got.IsCiphered():
 		return // the connection may be a new one
 	}
-	d.fault(title(m.name)+" "+protectionTexts[got], "it "+protectionTexts[want.header], clause)
+	d.fault(title(m.name)+" "+protectionTexts[got], "the same "+protectionTexts[want.header], clause)
 }
 
 // checkUnprompted checks the protection of a message that the model has no reason to send.

@@ -62,7 +62,7 @@ func (m *machine) Evaluate() {
 		}
 	}
 	if !m.Registered && !m.Held() {
-		if a, due := m.RegistrationDue(m.Settle()); due {
+		if a, due := m.RegistrationDue(m.Settle()); due && !m.esm().HoldsAttach(a.Emergency) {
 			m.attach(a)
 		}
 	}

@@ -212,6 +212,16 @@ func (m *mme) adoptESM(msg nas.Message) {
 		m.sessions.dropBearer(msg.EBI)
 	case *eps.ModifyEPSBearerContextRequest:
 		m.conn.close(msg.PTI)
+	case *eps.ESMStatus:
+		if msg.Cause == nas.SMInvalidIdentity || msg.Cause == nas.SMInvalidPTI || msg.Cause == nas.SMMessageTypeNonExistent {
+			// The UE aborts these (TS 24.301 6.7), so they get no answer.
+			for _, t := range slices.Clone(m.conn.transactions) {
+				if t.pti == msg.PTI || msg.Cause != nas.SMInvalidPTI && msg.EBI != 0 && t.bearer == msg.EBI {
+					m.conn.close(t.pti)
+				}
+			}
+		}
+		m.dropIfInvalid(msg.EBI, msg.Cause)
 	case *eps.PDNConnectivityReject:
 		m.conn.close(msg.PTI)
 	case *eps.PDNDisconnectReject:

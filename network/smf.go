@@ -171,13 +171,32 @@ func (a *amf) adoptTransport(transport *fivegs.DLNASTransport) {
 	switch msg := sessionMessage(transport).(type) {
 	case *fivegs.PDUSessionEstablishmentAccept:
 		if s := t.session; asked && t.kind == connecting {
-			if s.apn, s.pdnType = msg.DNN.Value, msg.SelectedPDUSessionType; len(msg.MappedEPSBearerContexts) > 0 {
-				s.bearer = msg.MappedEPSBearerContexts[0].EBI
-			}
+			s.apn, s.pdnType = msg.DNN.Value, msg.SelectedPDUSessionType
+			s.mapBearers(msg.MappedEPSBearerContexts)
 			a.sessions = append(a.sessions, s)
 			a.conn.due |= stepSetUpBearers
 		}
+	case *fivegs.PDUSessionModificationCommand:
+		if s := a.sessions.withID(msg.PDUSessionID); s != nil {
+			s.mapBearers(msg.MappedEPSBearerContexts)
+		}
 	case *fivegs.PDUSessionReleaseCommand:
 		a.sessions.dropID(msg.PDUSessionID)
+	}
+}
+
+// mapBearers notes the bearers that a session has in EPS. The first is the default one.
+func (s *session) mapBearers(bearers fivegs.MappedBearers) {
+	for _, b := range bearers {
+		switch {
+		case b.Operation == fivegs.Delete && b.EBI == s.bearer:
+			s.bearer, s.dedicated = 0, 0
+		case b.Operation == fivegs.Delete:
+			s.dedicated &^= nas.IDSet(0).WithBearer(b.EBI)
+		case s.bearer == 0:
+			s.bearer = b.EBI
+		case s.bearer != b.EBI:
+			s.dedicated = s.dedicated.WithBearer(b.EBI)
+		}
 	}
 }

@@ -34,9 +34,12 @@ func (m *machine) steer(container nas.Opt[fivegs.SORContainer], initial bool) (a
 	if list := c.PLMNs(); c.Header&fivegs.SORListProvided != 0 && len(list) > 0 {
 		m.Decide("TS 23.122 C.2", "replace the top of the operator's list of preferred PLMNs")
 		m.Equipment.OperatorPLMNs = m.steeredList(list)
+		m.allowSteered(list)
 		m.Search |= mm.Steered
 	}
-	if c.Header&fivegs.SORAcknowledgementRequested != 0 {
+	// A secured packet is acknowledged only if the card has taken it, and this one takes none.
+	securedPacket := c.Header&(fivegs.SORListProvided|fivegs.SORPLMNList) == fivegs.SORListProvided
+	if c.Header&fivegs.SORAcknowledgementRequested != 0 && !securedPacket {
 		ack = nas.Some(fivegs.SORContainer{Header: fivegs.SORAcknowledgement, MAC: security.SoRMACUE(stored.KAUSF, c.Counter)})
 	}
 	return ack, true
@@ -56,15 +59,42 @@ func (m *machine) steeredList(entries []fivegs.SOREntry) []device.PreferredPLMN 
 		list = append(list, entry)
 	}
 	old := m.Equipment.OperatorPLMNs
+	if len(old) == 0 && m.Card != nil {
+		old = m.Card.Selection.OperatorPLMNs
+	}
 	return slices.Concat(list, old[min(len(list), len(old)):])
 }
 
-// distrustPLMN leaves a visited PLMN that may have tampered with the steering.
+// allowSteered takes the preferred PLMNs off the forbidden lists.
+func (m *machine) allowSteered(entries []fivegs.SOREntry) {
+	steered := func(p nas.PLMN) bool {
+		return slices.ContainsFunc(entries, func(e fivegs.SOREntry) bool { return e.PLMN == p })
+	}
+	gprs := &m.Peer().Forbidden.PLMNs
+	*gprs = slices.DeleteFunc(slices.Clone(*gprs), steered)
+	m.Files.ForbiddenPLMNs = slices.DeleteFunc(slices.Clone(m.Files.ForbiddenPLMNs), steered)
+}
+
+// distrustPLMN follows a registration in a visited PLMN that may have tampered
+// with the steering. The UE leaves it only once, and not if the user prefers it
+// (TS 23.122 C.2 step 8).
 func (m *machine) distrustPLMN() {
-	if m.AtHome() || m.InEmergency() || m.Settings.Selection.Mode == device.Manual {
+	plmn := m.PLMN()
+	if m.AtHome() || m.abortedForSteering.Contains(plmn) {
 		return
 	}
-	m.ReleaseLocally("TS 23.122 C.2", "the UE looks for another PLMN, with this one last")
+	m.abortedForSteering = append(m.abortedForSteering, plmn)
+	if m.Card != nil && !slices.ContainsFunc(m.Card.Selection.UserPLMNs, func(p device.PreferredPLMN) bool { return p.PLMN == plmn }) {
+		m.rankPLMNLast("TS 23.122 C.2", true)
+	}
+}
+
+// rankPLMNLast looks for another PLMN, at once or when the UE is idle. In manual
+// mode and in an emergency the UE only remembers the rank.
+func (m *machine) rankPLMNLast(clause mm.Clause, atOnce bool) {
+	if atOnce && !m.InEmergency() && m.Settings.Selection.Mode != device.Manual && !m.Equipment.Manual.Present {
+		m.ReleaseLocally(clause, "the UE looks for another PLMN, with this one last")
+	}
 	m.Search |= mm.Untrusted
 }
 
@@ -79,7 +109,7 @@ func (m *machine) onSteeringTransport(payload []byte) {
 	if ack.Present {
 		m.Send(&fivegs.ULNASTransport{PayloadContainerType: fivegs.PayloadSOR, PayloadContainer: ack.Value.Append(nil)})
 	}
-	if !trusted {
-		m.distrustPLMN()
+	if !trusted && !m.AtHome() {
+		m.rankPLMNLast("TS 23.122 C.3", len(m.Sessions) == 0)
 	}
 }

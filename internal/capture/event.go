@@ -50,6 +50,8 @@ type Event struct {
 	Direction nas.Direction
 	// Initial says that the message opens its connection. It is absent if the capture does not tell.
 	Initial nas.Opt[bool]
+	// Restarted is that of a Record. Other captures do not tell.
+	Restarted bool
 	// PDU is the message as sent, and Plain the same without its protection.
 	// A capture has either or both.
 	PDU, Plain []byte

@@ -39,6 +39,7 @@ const (
 	flagFiveGS
 	flagInitial
 	flagPlain // the frame's PDU is the plain message
+	flagRestarted
 )
 
 // Record is a NAS message to be written.
@@ -51,6 +52,9 @@ type Record struct {
 	Direction nas.Direction
 	TAI       nas.TAI // where the UE is
 	Initial   bool    // the message opens a connection
+	// Restarted says that since its last message the UE was switched on, got a
+	// USIM, or had a network selected by its user.
+	Restarted bool
 	// PDU is the message as sent, and Plain the same deciphered and without its
 	// security header. Wireshark shows Plain, or PDU if there is no Plain.
 	PDU, Plain []byte
@@ -116,6 +120,9 @@ func (r *Record) dissector() string {
 
 func (r *Record) tag() []byte {
 	flags := byte(r.Direction)*flagDownlink | byte(r.System)*flagFiveGS
+	if r.Restarted {
+		flags |= flagRestarted
+	}
 	if r.Initial {
 		flags |= flagInitial
 	}
@@ -192,7 +199,7 @@ func (r *Reader) readRecord(record, shown []byte) error {
 	e := Event{
 		Log: true, Connection: r.log(logKey{ue: binary.BigEndian.Uint32(record[8:]) + 1}),
 		System: nas.System(flags / flagFiveGS & 1), Direction: nas.Direction(flags & flagDownlink),
-		Initial: nas.Some(flags&flagInitial != 0),
+		Initial: nas.Some(flags&flagInitial != 0), Restarted: flags&flagRestarted != 0,
 		TAI:     nas.TAI{PLMN: nas.PLMNFromOctets([3]byte(record[1:])), TAC: nas.TAC(binary.BigEndian.Uint32(record[4:]))},
 	}
 	if length := int(binary.BigEndian.Uint16(record[12:])); length > 0 {

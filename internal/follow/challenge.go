@@ -242,6 +242,8 @@ func (t *track) checkResponse(c *challenge, res []byte) {
 	}
 }
 
+const highestSQN = 1<<48 - 1
+
 // feedChallenge gives the model the challenge that waits, if any, at its own
 // time. answer is the UE's, or nil.
 func (t *track) feedChallenge(answer *message) {
@@ -263,7 +265,10 @@ func (t *track) feedChallenge(answer *message) {
 	d.steer(func(n *mm.Context) {
 		n.Card.Credentials = choose(c.origin != nil, c.key, standInKey)
 		n.Card.IMSI = choose(t.ue.IMSI.IsZero(), n.Card.IMSI, t.ue.IMSI)
-		n.Files.SQN = choose(cause == nas.SynchFailure, security.SQNStateAt(1<<48-1), security.SQNState{})
+		if n.Files.SQN = (security.SQNState{}); cause == nas.SynchFailure {
+			n.Files.SQN = security.SQNStateAt(highestSQN)
+			d.system().ForgetChallenge()
+		}
 	})
 	if c.origin == nil || c.vector.SQN == 0 || c.inEAP && t.ue.IMSI.IsZero() {
 		genuine := c.origin != nil || cause != nas.MACFailure && (!c.tried || t.ue.Key != KeyFits)

@@ -107,7 +107,7 @@ func (d *model) receive(m *message) {
 		d.challenged = true
 	case *eps.AttachAccept, *eps.TAUAccept, *fivegs.RegistrationAccept:
 		d.guessed = d.guessed && !(d.attaching && d.nas.Registered)
-		d.settleIn()
+		d.settleIn(m.frame)
 	}
 }
 
@@ -122,19 +122,51 @@ func (d *model) dropRepeated(at int) {
 	}
 }
 
-// settleIn takes the UE to be within its TAI list, if the capture does not say where it is.
-func (d *model) settleIn() {
-	if list := d.system().TAIList; d.place.tai.IsZero() && d.nas.Registered && len(list) > 0 {
-		d.place.tai = list[0]
+// settleIn takes the UE to be within its TAI list after an accept. If the base
+// station says otherwise, it is likelier to be wrong than the UE.
+func (d *model) settleIn(frame int) {
+	n, s := d.nas, d.system()
+	if !n.Registered || mm.InProcedure(s.State()) {
+		return
+	}
+	d.muted = true
+	d.steer(func(*mm.Context) { s.Peer().Rest() })
+	d.muted = false
+	switch tai := d.place.tai; {
+	case tai.IsZero() && len(s.TAIList) > 0:
+		d.place.tai = s.TAIList[0]
 		d.move()
-		d.place.tai = nas.TAI{}
+		d.place.tai = tai
+	case !d.moved && !d.log && s.WholePLMN.IsZero() && !s.TAIList.Contains(tai):
+		d.note(frame, "the base station reports tracking area "+tai.String()+", which is not in the TAI list that the network assigns")
+		s.TAIList = append(slices.Clone(s.TAIList), tai)
+	}
+}
+
+// presumeBearers ends a service request in a log, which does not show the
+// bearers that end it in EPS, unless the next message may be part of it.
+func (d *model) presumeBearers(next *message) {
+	switch next.msg.(type) {
+	case *eps.ServiceAccept, *eps.ServiceReject:
+		return
+	case *eps.AuthenticationRequest, *eps.AuthenticationResponse, *eps.AuthenticationFailure, *eps.SecurityModeCommand,
+		*eps.SecurityModeComplete, *eps.SecurityModeReject, *eps.IdentityRequest, *eps.IdentityResponse:
+		if d.now()-d.heard < patience {
+			return
+		}
+	}
+	if d.cell.system == nas.EPS && d.challenge == nil && !next.initial && next.purpose != service {
+		now := d.clock.now
+		d.clock.now = d.start.Add(d.heard)
+		d.finishService()
+		d.clock.now = now
 	}
 }
 
 // finishService ends a service request whose success the capture does not show
 // other than by what follows it.
 func (d *model) finishService() {
-	if s := d.system(); s.State() == mm.ServiceRequestInitiated {
+	if s := d.nas.Current(); s.State() == mm.ServiceRequestInitiated {
 		d.steer(func(n *mm.Context) {
 			n.Link.Secure = !s.Keys.Current.IsZero()
 			s.ServiceAccepted()

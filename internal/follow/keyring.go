@@ -32,6 +32,8 @@ type keyring struct {
 	initialCount security.Count
 	// home is the PLMN in the SUCI.
 	home nas.PLMN
+	// commandOpen says that a SECURITY MODE COMMAND waits for its answer.
+	commandOpen bool
 	// opaque says that a message under unknown algorithms was not readable.
 	opaque bool
 }
@@ -51,22 +53,38 @@ func (t *track) open(m *message) {
 		t.openCommand(m)
 	case m.purpose.isMobility():
 		t.openRequest(m)
-	default:
+	case !k.openWithPrevious(m):
 		k.current[m.system].open(m)
 	}
 	if m.plain == nil {
 		k.readWithoutKey(m)
 	}
-	if set := &k.current[m.system]; set.doubted && m.header.Type.IsCiphered() {
+	k.commandOpen = k.commandOpen && m.purpose != securing
+	if set := &k.current[m.system]; set.doubted && m.header.Type.IsCiphered() && !m.refuses {
 		t.settleDoubt(set, m)
 	}
-	if m.purpose == securing && m.refuses && !k.previous[m.system].IsZero() {
+	if m.purpose == securing && m.refuses {
 		k.swap(m.system)
+	} else if m.purpose == securing {
+		k.partial[m.system] = security.State{}
 	}
 	if request, ok := m.msg.(*fivegs.RegistrationRequest); ok && request.EPSNASMessageContainer != nil {
 		t.mapTo5GS(request.EPSNASMessageContainer)
 	}
 	t.count(m)
+}
+
+// openWithPrevious opens what the UE has sent before it got a command, or against it.
+func (k *keyring) openWithPrevious(m *message) bool {
+	if !k.commandOpen || m.dir != nas.Uplink || m.header.Type == security.NewContextCiphered {
+		return false
+	}
+	set, trial := keySet{Context: security.Context{State: k.previous[m.system]}, commanded: true}, *m
+	if set.open(&trial); trial.mac == verified || trial.refuses && trial.purpose == securing {
+		*m, k.previous[m.system] = trial, set.State
+		return true
+	}
+	return false
 }
 
 func (t *track) count(m *message) {
@@ -170,7 +188,9 @@ func containerOf(msg nas.Message) []byte {
 }
 
 func (k *keyring) swap(system nas.System) {
-	k.current[system], k.previous[system] = keySet{Context: security.Context{State: k.previous[system]}, commanded: true}, k.current[system].State
+	previous := k.previous[system]
+	k.previous[system] = k.current[system].State
+	k.current[system] = keySet{Context: security.Context{State: previous}, commanded: !previous.Key.IsZero()}
 }
 
 // openRequest opens a message that names its key set.
@@ -262,22 +282,17 @@ func (t *track) openCommand(m *message) {
 	if next.open(m); fresh && k.origin != nil && m.mac != verified {
 		t.derivePartial(&next, m)
 	}
-	if next.doubted = m.mac == failed; ksi != old.KSI || fresh {
+	if !k.commandOpen { // else the command is a repetition
 		k.previous[m.system] = old.State
-	} else {
-		k.previous[m.system] = security.State{}
 	}
-	*old, k.opaque = next, false
-	if fresh && !next.doubted {
-		k.partial[m.system] = security.State{}
-	}
+	next.doubted = m.mac == failed
+	*old, k.opaque, k.commandOpen = next, false, true
 }
 
 // settleDoubt tells a command with a wrong MAC from a key that we derived wrongly:
 // only then does the next message fail too.
 func (t *track) settleDoubt(set *keySet, m *message) {
 	if set.doubted = false; m.mac != failed {
-		t.keyring.partial[m.system] = security.State{}
 		return
 	}
 	t.note(m.frame, "the key fits the challenge, but the NAS keys do not: the two ends derive them from another serving network, SUPI or ABBA than the capture shows")

@@ -31,6 +31,8 @@ type message struct {
 	dir    nas.Direction
 	// initial says that it opens a connection.
 	initial bool
+	// restarted says that the capture knows of a switch-on or the like before it.
+	restarted bool
 	// pdu is nil if a log has only the plain message.
 	pdu    []byte
 	header security.Header
@@ -46,7 +48,7 @@ type message struct {
 
 // newMessage reads what needs no key.
 func newMessage(e *capture.Event) *message {
-	m := &message{frame: e.Frame, system: e.System, dir: e.Direction, initial: e.Initial.Value}
+	m := &message{frame: e.Frame, system: e.System, dir: e.Direction, initial: e.Initial.Value, restarted: e.Restarted}
 	if len(e.PDU) > 0 || len(e.Plain) == 0 {
 		m.pdu = append([]byte{}, e.PDU...)
 		if m.header, m.err = security.ParseHeader(m.pdu); m.err != nil {

@@ -59,6 +59,8 @@ type model struct {
 	// the request that the model has just made.
 	due     []sent
 	started *sent
+	// answered is the last answer that the two agreed on.
+	answered facts
 	// discarded is the last downlink message, if the model did not act on it.
 	discarded *sent
 	windows   []window

@@ -47,7 +47,7 @@ func (d *model) pose(msg nas.Message) {
 		s.EPS.Attach = choose(m.EPSAttachType == eps.CombinedAttach, device.AttachCombined, device.AttachEPS)
 		d.poseSaving(m.DeviceProperties, m.T3324Value)
 	case *eps.TAURequest:
-		if m.UENetworkCapability.Present {
+		if m.UENetworkCapability.Present && m.EPSUpdateType.Value != eps.PeriodicUpdating {
 			d.poseEPS(m.UENetworkCapability.Value, m.MSNetworkCapability, m.UEAdditionalSecurityCapability)
 		}
 		if kind := m.EPSUpdateType.Value; kind != eps.PeriodicUpdating {
@@ -59,7 +59,7 @@ func (d *model) pose(msg nas.Message) {
 	case *eps.ControlPlaneServiceRequest:
 		s.LowPriority, s.EPS.ControlPlaneCIoT = m.DeviceProperties.Value, true
 	case *fivegs.RegistrationRequest:
-		if m.UESecurityCapability.Present {
+		if m.UESecurityCapability.Present && m.RegistrationType.Value != fivegs.PeriodicRegistration {
 			s.FiveGS.SecurityCapability = added(&fivegs.RegistrationRequest{UESecurityCapability: m.UESecurityCapability}, new(fivegs.RegistrationRequest))
 			d.declared[nas.FiveGS] = true
 		}

@@ -87,7 +87,7 @@ func (t *track) record(m *message) {
 		return
 	}
 	r := capture.Record{
-		Time: t.clock.now, System: m.system, Direction: m.dir, TAI: t.place.tai, Initial: m.initial, PDU: m.pdu, Plain: m.plain, Frame: m.frame,
+		Time: t.clock.now, System: m.system, Direction: m.dir, TAI: t.place.tai, Initial: m.initial, Restarted: m.restarted, PDU: m.pdu, Plain: m.plain, Frame: m.frame,
 	}
 	t.report(func() {
 		r.UE = t.ue.Number - 1

@@ -43,7 +43,7 @@ func (t *track) onRequest(m *message) {
 // still says anything about what the UE may do.
 func (d *model) carriesOver(m *message) bool {
 	d.advance()
-	away := d.now()-d.heard >= absence
+	away := d.wasAway(m)
 	if d.off && m.purpose == registration {
 		d.infer("switch on")
 		d.off, d.muted = false, true
@@ -62,13 +62,15 @@ func (d *model) carriesOver(m *message) bool {
 	d.hasten(holdsBack)
 	s := d.system()
 	switch {
+	case d.mayRepeat() && mm.InProcedure(s.State()) && m.purpose != switchOff && d.started == nil:
+		d.steer(func(*mm.Context) { s.Abort() })
 	case m.purpose == registration && n.RegisteredIn != m.system && !n.Running(mm.T3346):
 		return false // which identity and keys carry over depends on the UE's registration mode
 	case !away || n.Running(mm.T3346):
 	case m.purpose == registration && (!s.USIMValid() || s.Retrying() || n.Camp.Service != mm.NormalService):
 		d.infer("the UE was switched off and on, or its user selected this network")
 		return false
-	case m.purpose != registration && !n.Registered:
+	case m.purpose != registration && (!n.Registered || n.Camp.Service != mm.NormalService):
 		return false
 	}
 	return d.model == d
@@ -78,13 +80,15 @@ func (d *model) carriesOver(m *message) bool {
 func (d *model) prompt(m *message) *sent {
 	d.attaching, d.challenged = m.purpose == registration, false
 	if m.purpose == periodicUpdate {
-		d.hasten(isPeriodic)
+		d.hasten(func(k timer.Key) bool { return isPeriodic(k.Timer.Name) })
 	}
 	if d.started != nil && d.started.purpose == m.purpose { // a timer has made it send again
 		defer func() { d.started = nil }()
 		return d.started
 	}
-	d.started = nil
+	if d.started = nil; m.purpose <= periodicUpdate {
+		d.due = nil
+	}
 	msg := whole(m.msg)
 	d.steer(func(n *mm.Context) {
 		d.pose(msg)
@@ -92,15 +96,19 @@ func (d *model) prompt(m *message) *sent {
 		if m.purpose != registration && n.Registered {
 			d.adoptSessions(msg)
 		}
-		d.motivate(m, msg)
-		if m.purpose != switchOff {
+		// The recorded UE's periodic timer may still be running.
+		s, early := d.system(), mm.Trigger(0)
+		if m.purpose == service && !d.periodicOverdue() {
+			early = s.Pending & mm.PeriodicTimerExpired
+		}
+		s.Pending &^= early
+		if d.motivate(m, msg); m.purpose != switchOff {
 			n.Evaluate()
 		}
+		s.Pending |= early
 		d.dropUnsent()
-		n.Wishes.Data, n.Wishes.Emergency = false, false
-		if m.purpose == registration && m.emergency {
-			n.Attempt.EmergencyOnly = true
-		}
+		n.Wishes.Data = false
+		n.Attempt.EmergencyOnly = n.Attempt.EmergencyOnly || m.purpose == registration && m.emergency
 	})
 	if m.purpose == switchOff {
 		d.handle(ue.SwitchOff{})
@@ -121,8 +129,10 @@ func (d *model) motivate(m *message, msg nas.Message) {
 	n.Stop(mm.T3440) // a UE that has more to do need not wait for the release
 	n.Stop(mm.T3540)
 	n.Stop(mm.T302)
-	if n.Search &^= mm.Leave; s.Pending&mm.PeriodicTimerExpired != 0 && m.purpose != periodicUpdate && !d.periodicOverdue() {
-		s.Pending &^= mm.PeriodicTimerExpired
+	n.Search &^= mm.Leave
+	if d.paged && n.Registered {
+		n.Stop(mm.T3346)
+		n.Wishes.Paged = true
 	}
 	switch m.purpose {
 	case registration:
@@ -146,7 +156,7 @@ func (d *model) motivate(m *message, msg nas.Message) {
 
 func (d *model) motivateRegistration(m *message) {
 	n, s := d.nas, d.system()
-	lost := n.Registered || d.now()-d.heard >= absence
+	lost := n.Registered || d.wasAway(m)
 	switch {
 	case n.Registered:
 		d.infer("the UE restarted, or ended its registration locally")
@@ -181,7 +191,7 @@ func (d *model) motivateService(msg nas.Message) {
 	case *eps.ExtendedServiceRequest:
 		paged = m.ServiceType == eps.MTCSFallback
 	}
-	if paged || d.paged {
+	if paged || d.paged || d.log && d.place.system == nas.EPS && (n.Running(mm.T3346) || n.Running(mm.T3325)) {
 		n.Stop(mm.T3346)
 		n.Wishes.Paged = true
 		return
@@ -254,8 +264,12 @@ func (d *model) obstacle(m *message) (expected, clause string) {
 	switch {
 	case !s.USIMValid():
 		return "no request until a switch-off, since the USIM is invalid", cite(m.system, "5.2.2.3.5", "5.2.2.3.5")
-	case n.Camp.Service != mm.NormalService:
-		return "no request here, since the network or tracking area is forbidden", cite(m.system, "5.3.2", "5.3.13")
+	case n.Files.ForbiddenPLMNs.Contains(d.cell.tai.PLMN) || slices.Contains(s.Forbidden.PLMNs, d.cell.tai.PLMN):
+		return "no request here, since the PLMN is forbidden", "TS 23.122 3.1"
+	case s.Forbidden.Roaming.Contains(d.cell.tai) || s.Forbidden.Regional.Contains(d.cell.tai):
+		return choose(d.place.tai.IsZero(), "", "no request here, since the tracking area is forbidden"), cite(m.system, "5.3.2", "5.3.13")
+	case n.Camp.Service != mm.NormalService: // by what the cell broadcasts, which the capture does not show
+		return "", ""
 	case m.purpose != registration && !n.Registered && !mm.InProcedure(s.State()):
 		return "no such request from a UE that is deregistered", cite(m.system, "5.2.2.3.1", "5.2.2.3.1")
 	case m.purpose == detach:

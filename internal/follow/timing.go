@@ -18,6 +18,12 @@ const (
 	absence = 30 * time.Second
 )
 
+func (t *track) wasAway(m *message) bool { return m.restarted || t.now()-t.heard >= absence }
+
+// mayRepeat reports whether the lower layers may have told the UE that its last
+// message was lost (TS 24.301 5.5.3.2.6 i to k): at a handover, or out of a log's sight.
+func (t *track) mayRepeat() bool { return t.log || t.moved }
+
 // tolerance is how far off a UE's timer may be.
 func tolerance(length time.Duration) time.Duration { return max(length/10, time.Second) }
 
@@ -41,7 +47,9 @@ func (d *model) startWindow(o *ue.Output) {
 	if name == mm.T3247.Name {
 		length = shortestT3247
 	}
-	w.earliest += length - tolerance(length)
+	if !d.log || !d.unsure || isPeriodic(name) { // a log does not show what else has stopped it
+		w.earliest += length - tolerance(length)
+	}
 	if old := d.window(name); old != nil {
 		*old = w
 	} else {
@@ -75,7 +83,7 @@ func (d *model) hasten(which func(timer.Key) bool) {
 	}
 }
 
-func isPeriodic(k timer.Key) bool { return k.Timer == mm.T3412 || k.Timer == mm.T3512 }
+func isPeriodic(name string) bool { return name == mm.T3412.Name || name == mm.T3512.Name }
 
 // holdsBack reports whether a timer keeps a UE from starting a procedure.
 func holdsBack(k timer.Key) bool {

@@ -27,8 +27,8 @@ type track struct {
 	// claimed is the identity in its first message, until the network accepts it.
 	claimed identity
 	place   place
-	// paged says that a page waits for its answer.
-	paged bool
+	// paged and moved say that there was a page or a handover since it was last heard.
+	paged, moved bool
 	// heard is when the UE last sent something.
 	heard time.Duration
 
@@ -54,7 +54,7 @@ type place struct {
 func (t *track) connect(e *capture.Event) {
 	t.feedChallenge(nil)
 	t.connection, t.proven, t.claimed = e.Connection, false, identity{}
-	t.byConnection[e.Connection] = t
+	t.byConnection[e.Connection], t.keyring.commandOpen = t, false
 	if !e.Initial.Value && t.place.system != e.System && t.ue.Messages > 0 {
 		t.lose() // a handover between the systems, whose keys come by the radio layers
 		t.keyring.current[e.System] = keySet{}
@@ -88,6 +88,9 @@ func (t *track) onMessage(e *capture.Event, m *message) {
 	}
 	t.learn(e, m)
 	t.record(m)
+	if t.log && t.model != nil {
+		t.model.presumeBearers(m)
+	}
 	switch {
 	case !current || t.isCopy(m):
 		t.show(m)
@@ -96,7 +99,7 @@ func (t *track) onMessage(e *capture.Event, m *message) {
 		t.onDownlink(m)
 	default:
 		t.onUplink(m)
-		t.heard, t.paged = t.now(), false
+		t.heard, t.paged, t.moved = t.now(), false, false
 	}
 	t.narrate(m)
 	t.conclude(m.frame)
@@ -191,6 +194,7 @@ func (t *track) onLowerLayers(e *capture.Event) {
 		}
 	case capture.Moved:
 		t.stimulus("handover")
+		t.moved = true
 		if up {
 			d.follow()
 		}

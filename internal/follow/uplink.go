@@ -80,6 +80,7 @@ func (d *model) onAnswer(m *message) {
 		return
 	}
 	want := d.due[i]
+	d.answered = m.facts
 	for j := range d.due[:i] {
 		d.due[j].overtaken = true
 	}
@@ -116,7 +117,7 @@ func (d *model) unasked(m *message) {
 	case m.purpose == status: // a UE may lack what the model has
 		d.checkUnprompted(m)
 		return
-	case d.midway:
+	case d.midway, d.discarded == nil && d.mayRepeat() && m.facts == d.answered:
 		return
 	case d.discarded != nil:
 		reason, clause := d.discarded.why.Decision()
@@ -169,7 +170,7 @@ func (d *model) compareAnswer(want *sent, m *message) {
 		differs(m.who, want.who)
 	}
 	if want.imeisv && !m.imeisv {
-		differs("no IMEISV", "the IMEISV, which the command asks for")
+		differs("no valid IMEISV", "the IMEISV, which the command asks for")
 	}
 	if want.container && !m.container {
 		differs("no NAS message container", "the whole initial message in it")

@@ -27,6 +27,13 @@ func Validate(r Request) error {
 func (r PDN) validate() error        { return validateSession(r.APN, r.Type) }
 func (r PDUSession) validate() error { return validateSession(r.DNN, r.Type) }
 
+func (r Session) validate() error {
+	if r.ID > 15 {
+		return fmt.Errorf("id %d is not from 1 to 15", r.ID)
+	}
+	return validateSession(r.APN, 0)
+}
+
 func validateSession(apn nas.APN, kind nas.PDNType) error {
 	switch kind {
 	case 0, nas.IPv4, nas.IPv6, nas.IPv4v6, nas.NonIP, nas.Ethernet:

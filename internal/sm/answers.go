@@ -59,7 +59,7 @@ func (e entity) ignore(clause mm.Clause, why string) nas.Message {
 
 // rejected ends a request that the network has rejected.
 func (e entity) rejected(pti nas.PTI, r rejection) {
-	t, _ := e.take(pti, e.find(pti).Kind)
+	t := e.take(pti, e.find(pti).Kind)
 	e.Decidef(procedures[e.ID][t.Kind].start, "the request is rejected with cause #%d (%s)", uint8(r.cause), r.cause)
 	switch {
 	case t.Kind == mm.Disconnection:

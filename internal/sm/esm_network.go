@@ -125,7 +125,7 @@ func (e ESM) activateDefault(msg *eps.ActivateDefaultEPSBearerContextRequest, ma
 	if msg.PTI == 0 {
 		cause = nas.SMInvalidPTI
 	}
-	t, _ := e.take(msg.PTI, mm.Establishment)
+	t := e.take(msg.PTI, mm.Establishment)
 	if cause != 0 {
 		return &eps.ActivateDefaultEPSBearerContextReject{EBI: msg.EBI, Cause: e.refusal("TS 24.301 6.4.1.4", cause)}
 	}

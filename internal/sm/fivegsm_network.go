@@ -121,7 +121,7 @@ func (e FiveGSM) status(clause mm.Clause, h header, cause nas.SMCause) nas.Messa
 
 // established is TS 24.501 6.4.1.3.
 func (e FiveGSM) established(h header, msg *fivegs.PDUSessionEstablishmentAccept, malformed nas.SMCause) {
-	t, _ := e.take(h.pti, mm.Establishment)
+	t := e.take(h.pti, mm.Establishment)
 	e.Sessions = append(e.Sessions, t.Session)
 	s := &e.Sessions[len(e.Sessions)-1]
 	if malformed != 0 {
@@ -193,7 +193,7 @@ func (e FiveGSM) notForwarded(transport *fivegs.DLNASTransport) {
 	if i < 0 {
 		return
 	}
-	t, _ := e.take(e.SM.Open[i].PTI, e.SM.Open[i].Kind)
+	t := e.take(e.SM.Open[i].PTI, e.SM.Open[i].Kind)
 	r := rejection{cause: sessionCauses[cause], timer: transport.BackOffTimerValue}
 	if cause == nas.DNNNotSupportedInSlice && !r.timer.Present {
 		r.timer = nas.Some(nas.TimerDeactivated3) // TS 24.501 6.4.1.4.3

@@ -219,15 +219,14 @@ func (e entity) find(pti nas.PTI) *mm.Transaction {
 	return nil
 }
 
-// take ends the transaction that a message answers, if it is of one of some kinds.
-func (e entity) take(pti nas.PTI, kinds ...mm.TransactionKind) (mm.Transaction, bool) {
-	found := e.find(pti)
-	if found == nil || found.Sent == 0 || !slices.Contains(kinds, found.Kind) {
-		return mm.Transaction{}, false
+// take ends and returns the transaction that a message answers, if it is of one
+// of some kinds.
+func (e entity) take(pti nas.PTI, kinds ...mm.TransactionKind) (t mm.Transaction) {
+	if e.pending(pti, kinds...) {
+		t = *e.find(pti)
+		e.abort(func(t *mm.Transaction) bool { return t.PTI == pti })
 	}
-	t := *found
-	e.abort(func(t *mm.Transaction) bool { return t.PTI == pti })
-	return t, true
+	return t
 }
 
 func (e entity) close(pti nas.PTI) {
@@ -283,7 +282,7 @@ func (e entity) Expired(expired *timer.Timer, instance uint8) {
 		return
 	}
 	e.Decide(clause, "the request has no answer: give it up")
-	if ended, _ := e.take(t.PTI, t.Kind); e.endLocally(&ended) {
+	if ended := e.take(t.PTI, t.Kind); e.endLocally(&ended) {
 		e.Pending |= mm.SessionsReleased
 	}
 }

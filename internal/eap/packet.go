@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // Code is the kind of an EAP packet.
@@ -190,7 +191,7 @@ func (p Packet) Value(a Attribute) []byte {
 // With returns the packet with one more attribute, whose content is as Value returns it.
 func (p Packet) With(a Attribute, content ...byte) Packet {
 	start := len(p.Data)
-	data := append(p.Data[:start:start], byte(a), 0)
+	data := append(slices.Clip(p.Data), byte(a), 0)
 	switch a {
 	case AtRAND, AtAUTN, AtMAC:
 		data = append(data, 0, 0)
@@ -200,8 +201,9 @@ func (p Packet) With(a Attribute, content ...byte) Packet {
 		data = binary.BigEndian.AppendUint16(data, uint16(len(content)))
 	}
 	data = append(data, content...)
-	p.Data = append(data, make([]byte, (start-len(data))&3)...)
-	p.Data[start+1] = byte((len(p.Data) - start) / 4)
+	data = append(data, make([]byte, (start-len(data))&3)...)
+	data[start+1] = byte((len(data) - start) / 4)
+	p.Data = data
 	return p
 }
 

@@ -3,6 +3,7 @@ package device
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/security"
@@ -61,6 +62,15 @@ func (u *USIM) HPLMN() nas.PLMN {
 		return defaultIMSI.Home(max(u.MNCDigits, 2))
 	}
 	return u.IMSI.Home(max(u.MNCDigits, 2))
+}
+
+// HomeIndex returns the place of a PLMN among the home PLMNs, or -1. A list of
+// EHPLMNs takes the place of the PLMN in the IMSI (TS 23.122 4.4.3.0).
+func (u *USIM) HomeIndex(plmn nas.PLMN) int {
+	if len(u.Selection.EHPLMNs) == 0 && plmn == u.HPLMN() {
+		return 0
+	}
+	return slices.Index(u.Selection.EHPLMNs, plmn)
 }
 
 // Validate reports what makes the card unusable.

@@ -6,8 +6,6 @@
 package selection
 
 import (
-	"slices"
-
 	"github.com/uesim/uesim/device"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/radio"
@@ -94,18 +92,6 @@ func (c *Context) registered(p nas.PLMN) bool {
 
 // alike reports whether two PLMNs are the same for selection (TS 23.122 4.4.3.0).
 func (c *Context) alike(p, q nas.PLMN) bool { return p == q || c.registered(p) && c.registered(q) }
-
-// homeIndex returns the place of p among the home PLMNs, or -1. A list of
-// EHPLMNs takes the place of the PLMN in the IMSI (TS 23.122 4.4.3.0).
-func (c *Context) homeIndex(p nas.PLMN) int {
-	if ehplmns := c.USIM.Selection.EHPLMNs; len(ehplmns) > 0 {
-		return slices.Index(ehplmns, p)
-	}
-	if p == c.USIM.HPLMN() {
-		return 0
-	}
-	return -1
-}
 
 // choiceOf returns the user's choice if it names p.
 func (c *Context) choiceOf(p nas.PLMN) Choice {

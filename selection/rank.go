@@ -35,8 +35,8 @@ func (c *Context) usualRank(cell *radio.Cell, p nas.PLMN) rank {
 		return rank{step: staying}
 	case c.Manual.Present:
 		return c.manualRank(cell, p)
-	case c.USIM.Selection.PreferHome && c.homeIndex(p) >= 0:
-		return rank{preferredHome, c.homeIndex(p)}
+	case c.USIM.Selection.PreferHome && c.USIM.HomeIndex(p) >= 0:
+		return rank{preferredHome, c.USIM.HomeIndex(p)}
 	case c.registered(p) && !c.Avoided.Contains(p):
 		return rank{step: registered}
 	}
@@ -56,8 +56,8 @@ func (c *Context) manualRank(cell *radio.Cell, p nas.PLMN) rank {
 		return rank{step: registered}
 	case choice.PLMN == p:
 		return rank{step: chosen}
-	case c.SwitchOn && c.homeIndex(p) >= 0:
-		return rank{home, c.homeIndex(p)}
+	case c.SwitchOn && c.USIM.HomeIndex(p) >= 0:
+		return rank{home, c.USIM.HomeIndex(p)}
 	}
 	return rank{step: unchosen}
 }
@@ -89,7 +89,7 @@ func (c *Context) automaticRank(cell *radio.Cell, p nas.PLMN) rank {
 
 // listedRank follows steps i to iii. What no list names ranks by level.
 func (c *Context) listedRank(p nas.PLMN, rat radio.RAT) rank {
-	if i := c.homeIndex(p); i >= 0 {
+	if i := c.USIM.HomeIndex(p); i >= 0 {
 		return rank{home, i}
 	}
 	if i := place(c.USIM.Selection.UserPLMNs, p, rat); i >= 0 {

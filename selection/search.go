@@ -21,7 +21,7 @@ func SearchPeriod(card *device.USIM) time.Duration {
 // Search returns what the periodic search for a PLMN of higher priority would
 // move the UE to, if anything (TS 23.122 4.4.3.3.1.1).
 func Search(c *Context) (Candidate, bool) {
-	if c.USIM == nil || c.Manual.Present || c.Serving == nil || c.Selected.IsZero() || c.homeIndex(c.Selected) >= 0 {
+	if c.USIM == nil || c.Manual.Present || c.Serving == nil || c.Selected.IsZero() || c.USIM.HomeIndex(c.Selected) >= 0 {
 		return Candidate{}, false
 	}
 	best := c.best(c.judgeForSearch)
@@ -43,7 +43,7 @@ func (c *Context) judgeForSearch(cell *radio.Cell, plmn nas.PLMN) Candidate {
 // equivalents in the same country, available or not (bullets f1 and g).
 func (c *Context) outranksCurrent(r rank) bool {
 	for _, p := range c.Equivalent {
-		if p == c.Selected || !c.alike(p, c.Selected) || !p.SameCountry(c.Selected) {
+		if p == c.Selected || !c.alike(p, c.Selected) || !p.SameCountry(c.Selected) || c.Avoided.Contains(p) {
 			continue
 		}
 		for _, rat := range [...]radio.RAT{radio.EUTRA, radio.NR} {

@@ -45,7 +45,7 @@ func (c *Context) unacceptable(cell *radio.Cell, p nas.PLMN) *rule {
 // isOperator reports whether the USIM has access class 11 or 15, which count
 // only at home.
 func (c *Context) isOperator(p nas.PLMN) bool {
-	return c.USIM != nil && c.homeIndex(p) >= 0 &&
+	return c.USIM != nil && c.USIM.HomeIndex(p) >= 0 &&
 		(slices.Contains(c.USIM.AccessClasses, 11) || slices.Contains(c.USIM.AccessClasses, 15))
 }
 
@@ -54,7 +54,7 @@ func (c *Context) forbidden(cell *radio.Cell, p nas.PLMN) *rule {
 	switch r := c.restrictions(cell.RAT); {
 	case c.choiceOf(p).Fresh:
 		return nil
-	case c.ForbiddenPLMNs.Contains(p) && c.homeIndex(p) < 0: // never home, whatever the card says
+	case c.ForbiddenPLMNs.Contains(p) && c.USIM.HomeIndex(p) < 0: // never home, whatever the card says
 		return forbiddenPLMN
 	case c.ForbiddenForGPRS.Contains(p):
 		return forbiddenForGPRS

@@ -65,9 +65,9 @@ func (c *Context) Equivalent(a, b nas.PLMN) bool {
 	return a == b || slices.Contains(list, a) && slices.Contains(list, b)
 }
 
-// AtHome reports whether the selected PLMN is the HPLMN or an EHPLMN.
+// AtHome reports whether the selected PLMN is a home PLMN.
 func (c *Context) AtHome() bool {
-	return c.Card != nil && (c.PLMN() == c.Card.HPLMN() || slices.Contains(c.Card.Selection.EHPLMNs, c.PLMN()))
+	return c.Card != nil && c.Card.HomeIndex(c.PLMN()) >= 0
 }
 
 // InRegisteredArea reports whether the serving cell's TAI is in the TAI list.

@@ -51,6 +51,9 @@ type SelectionFiles struct {
 	UserPLMNs      []PreferredPLMN `key:"user-plmns"`
 	OperatorPLMNs  []PreferredPLMN `key:"operator-plmns"`
 	ForbiddenPLMNs []nas.PLMN      `key:"forbidden-plmns"`
+	// CAGList is what the equipment starts from when it first sees the card
+	// (TS 23.122 3.8).
+	CAGList nas.CAGList `key:"cag-information-list"`
 	// RPLMN is the registered PLMN of a card that the store does not know yet.
 	RPLMN nas.PLMN `key:"rplmn"`
 	// SearchPeriod is the period T of the search for a better PLMN. Absent is

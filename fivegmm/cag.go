@@ -46,10 +46,19 @@ func (m *machine) cagAllowsCell() bool {
 	return !entry.Only || !m.Settings.Selection.CAG
 }
 
+// cagAllowsPLMN reports whether the stored list allows any NR cell of the selected PLMN.
+func (m *machine) cagAllowsPLMN() bool {
+	entry, _ := m.Equipment.CAGList.Entry(m.PLMN())
+	return !entry.Only || len(entry.Allowed) > 0
+}
+
 // searchOutsideCAG returns where the UE looks after the list has ruled out its
-// cell: in the PLMN, unless no cell of it can be allowed.
+// cell: in the PLMN, unless no cell of it can be allowed. The network's word
+// ends what the user's choice has overridden (TS 23.122 4.4.3.1.2).
 func (m *machine) searchOutsideCAG(o mm.Outcome) mm.Outcome {
-	if entry, _ := m.Equipment.CAGList.Entry(m.PLMN()); !entry.Only || len(entry.Allowed) > 0 {
+	choice := &m.Equipment.Manual.Value
+	choice.CAG, choice.NonCAG = nas.Opt[nas.CAGID]{}, false
+	if m.cagAllowsPLMN() {
 		return o.With(mm.SearchOtherArea)
 	}
 	if m.Registered && o.State == mm.RegisteredLimited {
@@ -66,13 +75,18 @@ func (m *machine) adoptCAGList(list nas.Opt[nas.CAGList]) {
 	}
 	m.storeCAGList(list.Value)
 	m.Search |= mm.Reselect
-	if m.cagAllowsCell() || m.InEmergency() {
-		return
+	switch {
+	case m.cagAllowsCell():
+	case !m.InEmergency():
+		m.Decide("TS 24.501 5.4.4.3", "the new CAG information list rules out the serving cell")
+		m.StopGuard()
+		m.Apply(m.searchOutsideCAG(mm.Outcome{State: mm.RegisteredLimited}), true)
+		m.AwaitRelease()
+	case !m.cagAllowsPLMN():
+		m.Decide("TS 24.501 5.4.4.3", "the new CAG information list rules out the PLMN: keep only the emergency session")
+		m.Sessions.Remove(func(s mm.Session) bool { return !s.Emergency })
+		m.MoveTo(m.Camp.Cell, m.PLMN(), mm.LimitedService, false)
 	}
-	m.Decide("TS 24.501 5.4.4.3", "the new CAG information list rules out the serving cell")
-	m.StopGuard()
-	m.Apply(m.searchOutsideCAG(mm.Outcome{State: mm.RegisteredLimited}), true)
-	m.AwaitRelease()
 }
 
 // refusedByCAG changes the list as cause #76 says, and completes its outcome.

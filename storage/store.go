@@ -42,7 +42,7 @@ func NewMemory() *Store { return &Store{} }
 func (s *Store) Bind(slot int, card *device.USIM) (*Files, *Equipment) {
 	files, equipment := s.files(card), s.slot(slot)
 	if equipment.IMSI != files.IMSI {
-		*equipment = Equipment{IMSI: files.IMSI}
+		*equipment = Equipment{IMSI: files.IMSI, CAGList: slices.Clone(card.Selection.CAGList)}
 	}
 	return files, equipment
 }

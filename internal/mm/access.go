@@ -114,7 +114,7 @@ func (s *System) barred(a Access) bool {
 	case a.Paged:
 		return false
 	case s.extendedBarring():
-		s.explain("TS 24.301 D.1", "extended access barring applies: wait")
+		s.explain(s.Cite("TS 24.301 D.1", "TS 24.501 4.5.2"), "extended access barring applies: wait")
 		return true
 	case a.Data:
 		kind = radio.MOData
@@ -127,8 +127,11 @@ func (s *System) barred(a Access) bool {
 }
 
 // extendedBarring reports whether the cell's EAB applies to this UE (TS 22.011 4.3.4).
+// In 5GS it is the barring of access category 1, which covers low priority too
+// (TS 24.501 4.5.2).
 func (s *System) extendedBarring() bool {
-	if !s.Settings.EAB || s.HighPriority() || s.Settings.EABOverride && s.normalPriorityAsked() {
+	configured := s.Settings.EAB || s.ID == nas.FiveGS && s.Settings.LowPriority
+	if !configured || s.HighPriority() || s.Settings.EABOverride && s.normalPriorityAsked() {
 		return false
 	}
 	switch s.Camp.Cell.EAB {

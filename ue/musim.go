@@ -1,6 +1,7 @@
 package ue
 
 import (
+	"github.com/uesim/uesim/internal/mm"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/radio"
 	"github.com/uesim/uesim/request"
@@ -34,8 +35,12 @@ func (u *UE) imsiOffset(s *slot, r request.IMSIOffset) uint16 {
 	if offset, given := r.Value.Get(); given {
 		return offset
 	}
-	if _, listens := s.Occasion(); !listens || s.Active != nas.EPS {
+	if own, listens := s.Occasion(); !listens || s.Active != nas.EPS {
 		s.Decide(clause, "choose no IMSI offset: the USIM is not on an E-UTRA cell")
+		if listens && !r.Later && s.Registered && !s.EmergencyOnly && u.collides(s, own) {
+			s.Decide("TS 24.501 5.5.1.3.2", "ask for a new 5G-GUTI, which moves the paging occasion")
+			s.Current().Pending |= mm.ParametersChanged
+		}
 		return s.Wishes.IMSIOffset
 	}
 	for offset := range uint16(offsets) {

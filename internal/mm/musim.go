@@ -19,29 +19,40 @@ type Departure struct {
 }
 
 // TakeDeparture serves the wish to reject the page or to leave the connection,
-// if it applies now (TS 24.301 5.6.1.1 p, q, TS 24.501 5.6.1.1 o, p).
+// if it applies now. In idle mode, leaving lifts a paging restriction
+// (TS 24.301 5.6.1.1 o to q, TS 24.501 5.6.1.1 m, o, p).
 func (s *System) TakeDeparture() (d Departure) {
 	wish, kind, supported := &s.Wishes.Leave, nas.ConnectionRelease, s.MUSIM.Release
 	if s.Wishes.Paged {
-		wish, kind, supported = &s.Wishes.RejectPaging, nas.PagingRejection, s.MUSIM.RejectPaging
+		wish = &s.Wishes.RejectPaging
+		if s.Updated() { // an update can only ask for the release
+			kind, supported = nas.PagingRejection, s.MUSIM.RejectPaging
+		}
 	}
-	r := *wish
+	r, signalling := *wish, s.Link.Up || s.Wishes.Paged
 	switch *wish = nil; {
 	case r == nil:
 	case !supported:
 		s.refuse("the network has not accepted this multi-USIM feature")
 	case s.InEmergency():
 		s.refuse("the UE does not leave during an emergency")
-	case kind == nas.ConnectionRelease && !s.Link.Up:
+	case !signalling && (r.RestrictPaging || !s.Paging.restricted):
 		s.refuse("there is no connection to leave")
 	default:
-		d.Type = nas.Some(kind)
+		d.Type, signalling = nas.Some(kind), true
 		if r.RestrictPaging && s.MUSIM.Restriction {
 			d.Restriction = nas.Some(pagingRestriction(r))
 		}
 	}
+	if signalling {
+		s.Paging.restricted = d.Restriction.Present
+	}
 	return d
 }
+
+// MUSIMChanged calls for an update, because the UE has become a MUSIM UE or has
+// stopped being one (TS 24.501 4.25).
+func (c *Context) MUSIMChanged() { c.triggerBoth(CoreCapabilityChanged) }
 
 func pagingRestriction(r *request.Restriction) nas.PagingRestriction {
 	p := nas.PagingRestriction{Type: nas.RestrictAll}

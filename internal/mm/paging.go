@@ -12,6 +12,8 @@ type Paging struct {
 	// Cycle is the UE-specific DRX cycle in radio frames, or zero.
 	Cycle uint16
 	EDRX  radio.EDRX
+	// restricted says that the UE has asked for a paging restriction.
+	restricted bool
 }
 
 // AlternativeIMSI returns the IMSI moved by the accepted offset, if there is one.

@@ -74,6 +74,8 @@ type Equipment struct {
 	// T3346 is zero unless the timer was running at switch-off.
 	T3346    BackOff  `key:"t3346"`
 	Counters Counters `key:"counters"`
+	// SessionBackOffs are those that were running at switch-off.
+	SessionBackOffs []SessionBackOff `key:"session-back-offs"`
 
 	EPS    EPSEquipment    `key:"eps"`
 	FiveGS FiveGSEquipment `key:"5gs"`

@@ -40,6 +40,7 @@ func (c *Context) backOffHolds(a Access) bool {
 }
 
 func (c *Context) saveBackOff() {
+	c.saveCongestion()
 	if left, running := c.Remaining(T3346, 0); running {
 		c.Equipment.T3346 = storage.BackOff{
 			Remaining: left, PLMN: c.backOff.plmn, LowPriority: c.backOff.lowPriority, SwitchedOff: c.Epoch.Add(c.Now).UTC(),
@@ -50,6 +51,7 @@ func (c *Context) saveBackOff() {
 // restoreBackOff restarts T3346 with what the time switched off has left of it.
 // A clock that went back cannot tell that time, so then all of it is left.
 func (c *Context) restoreBackOff() {
+	c.restoreCongestion()
 	saved := c.Equipment.T3346
 	if saved.Remaining == 0 {
 		return

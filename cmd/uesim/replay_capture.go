@@ -173,7 +173,7 @@ func nothingToFollow(name string, result *follow.Result, imsi nas.IMSI) error {
 	c := result.Contents
 	text := fmt.Sprintf("%s: there is no NAS message within reach in its %s", name, count(c.Frames, "frame"))
 	if result.Others > 0 {
-		text = fmt.Sprintf("%s: none of its %s shows IMSI %s; replay it without --imsi to list them", name, count(result.Others, "UE"), imsi)
+		text = fmt.Sprintf("%s: no UE has IMSI %s; replay it without --imsi to see its %s", name, imsi, count(result.Others, "UE"))
 	} else if other := c.Other(); other != "" {
 		text += "; it holds " + other
 	}

@@ -48,6 +48,8 @@ type Event struct {
 	Log bool
 
 	Direction nas.Direction
+	// Guessed says that neither the capture nor the message tells its direction.
+	Guessed bool
 	// Initial says that the message opens its connection. It is absent if the capture does not tell.
 	Initial nas.Opt[bool]
 	// Restarted is that of a Record. Other captures do not tell.

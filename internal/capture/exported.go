@@ -197,10 +197,10 @@ func (r *Reader) readRecord(record, shown []byte) error {
 	}
 	flags := record[0]
 	e := Event{
-		Log: true, Connection: r.log(logKey{ue: binary.BigEndian.Uint32(record[8:]) + 1}),
+		Log: true, Connection: r.log(logKey{ue: binary.BigEndian.Uint32(record[8:]) + 1}).connection,
 		System: nas.System(flags / flagFiveGS & 1), Direction: nas.Direction(flags & flagDownlink),
 		Initial: nas.Some(flags&flagInitial != 0), Restarted: flags&flagRestarted != 0,
-		TAI:     nas.TAI{PLMN: nas.PLMNFromOctets([3]byte(record[1:])), TAC: nas.TAC(binary.BigEndian.Uint32(record[4:]))},
+		TAI: nas.TAI{PLMN: nas.PLMNFromOctets([3]byte(record[1:])), TAC: nas.TAC(binary.BigEndian.Uint32(record[4:]))},
 	}
 	if length := int(binary.BigEndian.Uint16(record[12:])); length > 0 {
 		e.PDU = record[recordHeader:][:length]

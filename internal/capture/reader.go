@@ -24,7 +24,7 @@ type Reader struct {
 	// guessed holds the protocol of associations that do not declare theirs.
 	guessed     map[int]nas.System
 	connections connections
-	logs        map[logKey]Connection
+	logs        map[logKey]*ueLog
 	contents    Contents
 	events      []Event // of the current frame
 	next        int
@@ -37,7 +37,7 @@ func NewReader(r io.Reader) (*Reader, error) {
 		return nil, err
 	}
 	return &Reader{
-		file: f, guessed: map[int]nas.System{}, logs: map[logKey]Connection{},
+		file: f, guessed: map[int]nas.System{}, logs: map[logKey]*ueLog{},
 		connections: newConnections(), contents: Contents{other: map[string]int{}},
 	}, nil
 }

@@ -264,7 +264,9 @@ func (t *track) feedChallenge(answer *message) {
 	t.clock.now = c.at
 	d.steer(func(n *mm.Context) {
 		n.Card.Credentials = choose(c.origin != nil, c.key, standInKey)
-		n.Card.IMSI = choose(t.ue.IMSI.IsZero(), n.Card.IMSI, t.ue.IMSI)
+		if imsi := t.ue.IMSI; !imsi.IsZero() {
+			n.Card.IMSI, n.Files.IMSI, n.Equipment.IMSI = imsi, imsi, imsi
+		}
 		if n.Files.SQN = (security.SQNState{}); cause == nas.SynchFailure {
 			n.Files.SQN = security.SQNStateAt(highestSQN)
 			d.system().ForgetChallenge()

@@ -155,7 +155,7 @@ func (d *model) presumeBearers(next *message) {
 			return
 		}
 	}
-	if d.cell.system == nas.EPS && d.challenge == nil && !next.initial && next.purpose != service {
+	if d.challenge == nil && !next.initial && (next.purpose != service || next.header.Type.IsCiphered()) {
 		now := d.clock.now
 		d.clock.now = d.start.Add(d.heard)
 		d.finishService()
@@ -163,10 +163,10 @@ func (d *model) presumeBearers(next *message) {
 	}
 }
 
-// finishService ends a service request whose success the capture does not show
+// finishService ends an EPS service request whose success the capture does not show
 // other than by what follows it.
 func (d *model) finishService() {
-	if s := d.nas.Current(); s.State() == mm.ServiceRequestInitiated {
+	if s := d.nas.Current(); s.ID == nas.EPS && s.State() == mm.ServiceRequestInitiated && !s.Attempt.Leave {
 		d.steer(func(n *mm.Context) {
 			n.Link.Secure = !s.Keys.Current.IsZero()
 			s.ServiceAccepted()

@@ -106,6 +106,13 @@ type facts struct {
 	imeisv, container bool
 }
 
+func (f *facts) clause(system nas.System) string {
+	if f.name == new(eps.TAUComplete).Name() {
+		return "TS 24.301 5.5.3.2.4"
+	}
+	return f.purpose.clause(system)
+}
+
 func (f facts) refusing(cause uint8) facts {
 	f.refuses, f.cause = true, cause
 	return f

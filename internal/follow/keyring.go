@@ -32,8 +32,9 @@ type keyring struct {
 	initialCount security.Count
 	// home is the PLMN in the SUCI.
 	home nas.PLMN
-	// commandOpen says that a SECURITY MODE COMMAND waits for its answer.
-	commandOpen bool
+	// commandOpen says that a SECURITY MODE COMMAND waits for its answer, and
+	// checked that its MAC was checked.
+	commandOpen, checked bool
 	// opaque says that a message under unknown algorithms was not readable.
 	opaque bool
 }
@@ -161,6 +162,18 @@ func (k *keySet) open(m *message) {
 	}
 }
 
+// orient turns a message round if its MAC is right only in the other direction.
+func (k keySet) orient(m *message) {
+	if !k.usable() || m.header.Type == security.Plain {
+		return
+	}
+	if mac, _ := k.check(1-m.dir, &m.header, m.pdu); mac == verified && k.Algorithms.Integrity != security.Null {
+		if m.dir = 1 - m.dir; m.plain != nil {
+			m.read(m.plain)
+		}
+	}
+}
+
 // openContainers deciphers the part of an initial message that is not cleartext
 // (TS 24.301 4.4.5, TS 24.501 4.4.6).
 func (k *keySet) openContainers(m *message, count security.Count) {
@@ -285,7 +298,7 @@ func (t *track) openCommand(m *message) {
 	if !k.commandOpen { // else the command is a repetition
 		k.previous[m.system] = old.State
 	}
-	next.doubted = m.mac == failed
+	next.doubted, k.checked = m.mac == failed, m.mac != unchecked
 	*old, k.opaque, k.commandOpen = next, false, true
 }
 

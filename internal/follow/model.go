@@ -109,7 +109,7 @@ func (d *model) advance() {
 		unsure := d.unsure
 		d.unsure = true
 		d.take(d.device.Advance())
-		d.unsure, d.started = unsure, nil
+		d.unsure = unsure
 	}
 }
 

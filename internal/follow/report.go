@@ -55,8 +55,10 @@ func (t *track) show(m *message) {
 		return
 	}
 	text := fmt.Sprintf("%s raw 0x%x", transcript.Arrow(m.dir), m.pdu)
-	if m.plain != nil {
+	if m.msg != nil {
 		text = transcript.Octets(m.dir, m.plain)
+	} else if m.plain != nil {
+		text = fmt.Sprintf("%s raw 0x%x # %v", transcript.Arrow(m.dir), m.plain, m.err)
 	}
 	if m.header.Type != security.Plain {
 		text += fmt.Sprintf(" # %s, %s", m.header.Type, verdictTexts[m.mac])

@@ -8,7 +8,6 @@ import (
 	"github.com/uesim/uesim/internal/timer"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/eps"
-	"github.com/uesim/uesim/nas/fivegs"
 	"github.com/uesim/uesim/nas/security"
 	"github.com/uesim/uesim/radio"
 	"github.com/uesim/uesim/ue"
@@ -26,7 +25,7 @@ func (t *track) onRequest(m *message) {
 			d.otherRequest(want, m)
 		case d.sameNames(want, m):
 			d.compareProtection(want, m)
-			if want.header != security.Plain == (m.header.Type != security.Plain) || m.pdu == nil {
+			if (want.header == security.Plain) == (m.header.Type == security.Plain) || m.pdu == nil {
 				return
 			}
 		}
@@ -34,7 +33,7 @@ func (t *track) onRequest(m *message) {
 	d := t.assume(m)
 	if want := d.prompt(m); want == nil || want.purpose != m.purpose {
 		t.lose()
-	} else if !slices.ContainsFunc(t.faults, func(f Fault) bool { return f.Clause == cite(m.system, "4.4.4.1", "4.4.4.1") }) && want.header != security.Plain {
+	} else if want.header != security.Plain {
 		d.compareProtection(want, m)
 	}
 }
@@ -42,14 +41,13 @@ func (t *track) onRequest(m *message) {
 // carriesOver brings the model up to a request, and reports whether its state
 // still says anything about what the UE may do.
 func (d *model) carriesOver(m *message) bool {
-	d.advance()
+	if d.advance(); m.purpose != detach || d.nas.Current().State() != mm.DeregisteredInitiated && d.nas.Current().State() != mm.IMSIDetachInitiated {
+		d.started = nil // only a detach is sent again by a timer alone
+	}
 	away := d.wasAway(m)
 	if d.off && m.purpose == registration {
 		d.infer("switch on")
-		d.off, d.muted = false, true
-		d.move()
-		d.handle(ue.SwitchOn{})
-		d.muted = false
+		d.off = false
 	}
 	if d.midway || m.emergency || d.off {
 		return false
@@ -62,7 +60,7 @@ func (d *model) carriesOver(m *message) bool {
 	d.hasten(holdsBack)
 	s := d.system()
 	switch {
-	case d.mayRepeat() && mm.InProcedure(s.State()) && m.purpose != switchOff && d.started == nil:
+	case d.mayRepeat() && mm.InProcedure(s.State()) && d.started == nil && (m.purpose < detach || m.purpose == detach && s.State() == mm.DeregisteredInitiated):
 		d.steer(func(*mm.Context) { s.Abort() })
 	case m.purpose == registration && n.RegisteredIn != m.system && !n.Running(mm.T3346):
 		return false // which identity and keys carry over depends on the UE's registration mode
@@ -107,12 +105,14 @@ func (d *model) prompt(m *message) *sent {
 		}
 		s.Pending |= early
 		d.dropUnsent()
-		n.Wishes.Data = false
+		n.Wishes.Data, n.Wishes.Paged, n.Wishes.Leave, n.Wishes.RejectPaging = false, false, nil, nil
 		n.Attempt.EmergencyOnly = n.Attempt.EmergencyOnly || m.purpose == registration && m.emergency
 	})
 	if m.purpose == switchOff {
 		d.handle(ue.SwitchOff{})
-		d.off, d.due = true, nil
+		d.off, d.due, d.ready, d.muted = true, nil, false, true
+		d.handle(ue.SwitchOn{}) // it stays idle, with what it has stored
+		d.ready, d.muted = true, false
 	}
 	want := d.started
 	d.started = nil
@@ -120,86 +120,6 @@ func (d *model) prompt(m *message) *sent {
 		d.adoptAttach(attach)
 	}
 	return want
-}
-
-// motivate sets what the user, the upper layers or the radio must have done.
-func (d *model) motivate(m *message, msg nas.Message) {
-	n, s := d.nas, d.system()
-	n.Asleep = false
-	n.Stop(mm.T3440) // a UE that has more to do need not wait for the release
-	n.Stop(mm.T3540)
-	n.Stop(mm.T302)
-	n.Search &^= mm.Leave
-	if d.paged && n.Registered {
-		n.Stop(mm.T3346)
-		n.Wishes.Paged = true
-	}
-	switch m.purpose {
-	case registration:
-		d.motivateRegistration(m)
-	case update:
-		if reason, periodic := s.UpdateReason(""); n.Registered && (reason == "" || periodic) {
-			d.infer("a reason for the update that the capture does not show")
-			s.Pending |= mm.ConnectionFailed
-		}
-	case service:
-		d.motivateService(msg)
-	case detach:
-		d.infer("request detach")
-		request, _ := msg.(*eps.DetachRequest)
-		nonEPS := request != nil && request.DetachType.Value == eps.IMSIDetach
-		n.Wishes.Detached, n.Wishes.DetachNonEPS = !nonEPS, nonEPS
-	case switchOff:
-		d.infer("switch off")
-	}
-}
-
-func (d *model) motivateRegistration(m *message) {
-	n, s := d.nas, d.system()
-	lost := n.Registered || d.wasAway(m)
-	switch {
-	case n.Registered:
-		d.infer("the UE restarted, or ended its registration locally")
-		s.DeregisterLocally()
-		s.StopRetrying()
-	case n.Wishes.Detached:
-		d.infer("request attach")
-	case d.ue.Messages == 1:
-		d.infer("switch on")
-	}
-	n.Wishes.Detached, n.Wishes.DetachNonEPS, n.Wishes.Emergency = false, false, m.emergency
-	// Out of sight a UE can lose its GUTI and its keys, but not keep what it had to delete.
-	if lost && !m.who.hasGUTI() {
-		d.storeIdentity(m)
-	}
-	if lost && m.ksi.Value.IsZero() {
-		s.DeleteKeys()
-	}
-}
-
-func (d *model) motivateService(msg nas.Message) {
-	n := d.nas
-	n.Link.Unserved = n.Link.Up
-	if !n.Registered {
-		return
-	}
-	paged := false
-	switch m := msg.(type) {
-	case *fivegs.ServiceRequest:
-		paged = m.ServiceType == fivegs.ServiceMobileTerminated || m.ServiceType == fivegs.ServiceHighPriorityAccess
-		n.Wishes.Data = m.ServiceType == fivegs.ServiceData && n.Sessions.CanMoveTo(nas.FiveGS)
-	case *eps.ExtendedServiceRequest:
-		paged = m.ServiceType == eps.MTCSFallback
-	}
-	if paged || d.paged || d.log && d.place.system == nas.EPS && (n.Running(mm.T3346) || n.Running(mm.T3325)) {
-		n.Stop(mm.T3346)
-		n.Wishes.Paged = true
-		return
-	}
-	d.infer("the UE has data or signalling to send")
-	if n.Wishes.Data = n.Wishes.Data || d.place.system == nas.EPS; !n.Wishes.Data {
-		n.SM.Open = append(n.SM.Open, mm.Transaction{Due: true})
-	}
 }
 
 // sameNames compares the identity and the key set of two requests.
@@ -215,9 +135,13 @@ func (d *model) sameNames(want *sent, m *message) bool {
 		got, expected = d.claimed, identity{kind: bySTMSI, stmsi: stmsi}
 	}
 	if got.kind != anonymous && expected.kind != anonymous && (got.kind != expected.kind || got.guti != expected.guti || got.stmsi != expected.stmsi) {
-		if same = false; !d.guessed || !expected.hasGUTI() {
+		if same = false; (!d.guessed || !expected.hasGUTI()) && !(got.kind == byIMEI && d.nas.InEmergency()) {
 			d.fault(fmt.Sprintf("%s with %s", title(m.name), got), expected.String(), clause)
 		}
+	}
+	if m.system == nas.FiveGS && d.system().InterSystem() && want.ksi.Value.IsZero() {
+		// Without a native context, a UE may name the one that is to be mapped (TS 33.501 8.2).
+		return same && m.header.Type == security.Plain
 	}
 	short := m.header.Type == security.ServiceRequest || want.header == security.ServiceRequest
 	if got, expected := m.ksi.Value, want.ksi.Value; got != expected && (!short || got.Value() != expected.Value()) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/uesim/uesim/internal/mm"
 	"github.com/uesim/uesim/internal/timer"
@@ -63,7 +64,7 @@ func (d *model) evaluate(change func(*mm.Context)) (want *sent) {
 // repeatSession handles a request whose transaction is open, which only its timer may repeat.
 func (d *model) repeatSession(m *message, i int) *sent {
 	isOwn := func(k timer.Key) bool { return k.Instance == uint8(m.pti) && k.Timer.Owner == timer.Owner(m.system) }
-	if !d.nas.SM.Open[i].Due {
+	if d.started = nil; !d.nas.SM.Open[i].Due {
 		d.hasten(isOwn)
 	}
 	want := d.evaluate(func(*mm.Context) {})
@@ -80,7 +81,7 @@ func (d *model) requestSession(m *message) *sent {
 	wish := d.wishFor(m)
 	d.infer("request " + wish.Name())
 	banned := len(d.nas.SM.Bans) > 0
-	if banned {
+	if d.started = nil; banned {
 		d.hasten(func(k timer.Key) bool { return isBackOff(k.Timer) })
 	}
 	want := d.evaluate(func(n *mm.Context) {
@@ -103,7 +104,7 @@ func (d *model) requestSession(m *message) *sent {
 	if want == nil {
 		expected, clause := d.obstacle(m)
 		if reason, decided := d.lastDecision().Decision(); banned && expected == "" && m.purpose != disconnection {
-			expected, clause = "no such request: "+reason, decided
+			expected, clause = "no such request: "+strings.TrimPrefix(reason, "refuse the request: "), decided
 		}
 		if expected != "" && !d.midway {
 			d.fault(title(m.name), expected, clause)
@@ -127,8 +128,9 @@ func (d *model) wishFor(m *message) request.Request {
 			return request.PDUSession{DNN: transport.DNN.Value, SNSSAI: transport.SNSSAI}
 		}
 		pdn, _ := m.msg.(*eps.PDNConnectivityRequest)
-		d.nas.Settings.LowPriority = pdn.DeviceProperties.Value
-		return request.PDN{APN: pdn.APN.Value}
+		s := &d.nas.Settings
+		s.LowPriority, s.LowPriorityOverride = pdn.DeviceProperties.Present, pdn.DeviceProperties.Present
+		return request.PDN{APN: pdn.APN.Value, Type: pdn.PDNType, LowPriority: pdn.DeviceProperties}
 	}
 	if d.guessed {
 		d.ensureSession(m.session)

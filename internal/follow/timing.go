@@ -47,7 +47,8 @@ func (d *model) startWindow(o *ue.Output) {
 	if name == mm.T3247.Name {
 		length = shortestT3247
 	}
-	if !d.log || !d.unsure || isPeriodic(name) { // a log does not show what else has stopped it
+	if detaching := name == mm.T3421.Name || name == mm.T3521.Name; !d.log || !d.unsure || isPeriodic(name) || detaching {
+		// Of the other timers, a log does not show what has stopped them.
 		w.earliest += length - tolerance(length)
 	}
 	if old := d.window(name); old != nil {
@@ -66,7 +67,7 @@ func (d *model) window(name string) *window {
 
 // hasten lets those of some timers expire that may have run out in the recorded UE.
 func (d *model) hasten(which func(timer.Key) bool) {
-	for d.model == d {
+	for d.model == d && d.started == nil {
 		var ripe *timer.Key
 		for e := range d.nas.Queue.All() {
 			if w := d.window(e.Timer.Name); w != nil && w.earliest <= d.now() && which(e.Key) {

@@ -82,6 +82,9 @@ func (t *track) onMessage(e *capture.Event, m *message) {
 	if current {
 		t.locate(e)
 	}
+	if e.Guessed {
+		t.keyring.current[m.system].orient(m)
+	}
 	t.open(m)
 	if t.log && !e.Initial.Present {
 		m.initial = m.purpose.isMobility() && m.purpose < detach && !m.header.Type.IsCiphered()
@@ -172,7 +175,7 @@ func (t *track) onPage(e *capture.Event) {
 	t.feedChallenge(nil)
 	t.stimulus("page")
 	t.paged = true
-	if d := t.model; d != nil && !e.CS && !e.STMSI.Present {
+	if d := t.model; d != nil && !d.off && !e.CS && !e.STMSI.Present {
 		d.handle(ue.Page{Page: radio.Page{IMSI: d.nas.Card.IMSI}})
 	}
 	t.showState()

@@ -61,8 +61,8 @@ func (f *facts) describe(system nas.System) string {
 // expectation returns the model's message with its reason, and the clause.
 func (s *sent) expectation(system nas.System) (text, clause string) {
 	reason, clause := s.why.Decision()
-	if clause == "" {
-		return s.describe(system), s.purpose.clause(system)
+	if clause == "" || s.purpose == completing { // the last decision is about a part of the accept
+		return s.describe(system), s.clause(system)
 	}
 	return s.describe(system) + ": " + reason, clause
 }
@@ -127,7 +127,7 @@ func (d *model) unasked(m *message) {
 		d.fault(m.describe(m.system), fmt.Sprintf("no answer to the %s in frame %d: %s", title(d.discarded.name), d.discarded.frame, reason), clause)
 		d.lose()
 	default:
-		d.fault(m.describe(m.system), "no such message, since nothing that the network sent calls for it", m.purpose.clause(m.system))
+		d.fault(m.describe(m.system), "no such message, since nothing that the network sent calls for it", m.clause(m.system))
 	}
 }
 
@@ -137,6 +137,8 @@ func (d *model) otherAnswer(want *sent, m *message) {
 	switch {
 	case ofSession && m.refuses:
 		d.note(m.frame, "the UE refuses what the model accepts, as it may: "+m.describe(m.system))
+	case m.purpose == securing && nas.Cause(m.cause) == nas.SecurityModeRejected && !d.keyring.checked:
+		d.note(m.frame, "the UE rejects a command whose MAC went unchecked: the two ends may have different keys")
 	case ofSession && d.guessed, d.midway:
 	case m.purpose == securing && !d.declared[m.system]:
 	default:
@@ -150,7 +152,7 @@ func (d *model) otherAnswer(want *sent, m *message) {
 
 func (d *model) compareAnswer(want *sent, m *message) {
 	differs := func(recorded, expected any) {
-		clause := m.purpose.clause(m.system)
+		clause := m.clause(m.system)
 		if _, decided := want.why.Decision(); m.refuses && decided != "" {
 			clause = decided
 		}
@@ -201,7 +203,7 @@ func (d *model) compareProtection(want *sent, m *message) {
 		return // a reject goes under the context from before the command, if there was one
 	case got == security.Plain || want.header == security.Plain:
 		clause = cite(m.system, "4.4.4.1", "4.4.4.1")
-	case m.purpose == service && !got.IsCiphered() && !want.header.IsCiphered():
+	case m.purpose == service && m.name != want.name:
 		return // the header goes with the kind of service request, which is the UE's choice
 	case m.purpose.isMobility() && d.log && !got.IsCiphered():
 		return // the connection may be a new one

@@ -135,7 +135,7 @@ func (s *Subscriber) assignCapabilityID(id nas.Opt[nas.RadioCapabilityID], delet
 	if deletion.Value && store.id.NetworkAssigned() {
 		store.id = ""
 	}
-	if !id.Present {
+	if !id.Present || !store.racs { // a UE without RACS ignores it
 		return
 	}
 	store.id = id.Value

@@ -12,8 +12,16 @@ const (
 	NormalService
 )
 
+var serviceNames = enum.Names[Service]{"none", "limited", "normal"}
+
 // String returns "none", "limited" or "normal".
-func (s Service) String() string { return enum.Names[Service]{"none", "limited", "normal"}.Name(s) }
+func (s Service) String() string { return serviceNames.Name(s) }
+
+// MarshalText returns the name that scenarios use.
+func (s Service) MarshalText() ([]byte, error) { return serviceNames.Marshal(s) }
+
+// UnmarshalText reads the name that scenarios use.
+func (s *Service) UnmarshalText(text []byte) error { return serviceNames.Unmarshal(s, text) }
 
 // Reason says why a candidate ranks where it does, or why it is refused. The
 // zero value says that there is no candidate.

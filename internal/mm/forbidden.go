@@ -26,11 +26,6 @@ type Forbidden struct {
 	unprotected nas.TAIList
 }
 
-// Area reports whether a tracking area is in either list.
-func (f *Forbidden) Area(tai nas.TAI) bool {
-	return f.Roaming.Contains(tai) || f.Regional.Contains(tai)
-}
-
 // allowAreas takes areas off both lists.
 func (f *Forbidden) allowAreas(areas nas.TAIList) {
 	f.Roaming = without(f.Roaming, areas.Contains)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/uesim/uesim/internal/mm"
+	"github.com/uesim/uesim/internal/timer"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/radio"
 	"github.com/uesim/uesim/selection"
@@ -18,6 +19,8 @@ type camping struct {
 	selected nas.PLMN
 	// disabledIn is, by system, the PLMN where its mode was disabled.
 	disabledIn [2]nas.PLMN
+	// noEUTRA are the "PLMNs with E-UTRAN not allowed".
+	noEUTRA nas.PLMNList
 	// explained identifies the cells whose refusals are on record.
 	explained *radio.Cell
 	user      userWishes
@@ -40,6 +43,18 @@ func (s *slot) camp(cells []radio.Cell) {
 		s.searchNow(cells, due)
 	}
 	s.planSearch(cells)
+}
+
+// campingExpired handles a timer of selection. A search waits until the UE is idle.
+func (s *slot) campingExpired(t *timer.Timer) {
+	switch t {
+	case timerT:
+		s.Search |= mm.BetterPLMN
+	case timerTE:
+		s.allowMode(nas.EPS, &s.camping.noEUTRA)
+	case timerTG:
+		s.allowMode(nas.FiveGS, &s.Systems[nas.FiveGS].Forbidden.PLMNs)
+	}
 }
 
 func (s *slot) startCamping() {
@@ -76,7 +91,7 @@ func (s *slot) selectionContext(cells []radio.Cell) selection.Context {
 		ForbiddenPLMNs: s.Files.ForbiddenPLMNs, ForbiddenForGPRS: s.Systems[nas.EPS].Forbidden.PLMNs,
 		BarredCell: s.Camp.BarredCell, EUTRA: s.restrictions(nas.EPS), NR: s.restrictions(nas.FiveGS),
 	}
-	c.NR.NotAllowed = s.Systems[nas.FiveGS].Forbidden.PLMNs
+	c.EUTRA.NotAllowed, c.NR.NotAllowed = s.camping.noEUTRA, s.Systems[nas.FiveGS].Forbidden.PLMNs
 	if s.Camp.Cell != nil {
 		c.Serving = findCell(cells, s.Camp.Cell.Name)
 	}
@@ -105,28 +120,6 @@ func (s *slot) moveTo(to selection.Candidate, lost bool) {
 		s.hastenFirstSearch()
 	}
 	s.MoveTo(to.Cell, to.PLMN, to.Reason.Service(), lost)
-}
-
-// noteDisabledModes remembers where a machine has disabled E-UTRA or N1 mode.
-func (s *slot) noteDisabledModes() {
-	for id := range s.Systems {
-		if in := &s.camping.disabledIn[id]; !s.Systems[id].Disabled {
-			*in = nas.PLMN{}
-		} else if in.IsZero() {
-			*in = s.PLMN()
-		}
-	}
-}
-
-// enableModesOutside enables a mode again when another PLMN is selected
-// (TS 24.301 4.5, TS 24.501 4.9.2).
-func (s *slot) enableModesOutside(plmn nas.PLMN) {
-	for id, in := range s.camping.disabledIn {
-		if !in.IsZero() && (!s.Equivalent(in, plmn) || s.camping.user.stage == choiceMade) {
-			s.Systems[id].SetDisabled(false)
-			s.camping.disabledIn[id] = nas.PLMN{}
-		}
-	}
 }
 
 // explain records why each cell on the air is refused and why the best one is

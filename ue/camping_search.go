@@ -69,9 +69,6 @@ func (s *slot) betterPLMN(cells []radio.Cell) (selection.Candidate, bool) {
 	return selection.Search(&c)
 }
 
-// campingExpired asks for the attempt, which waits until the UE is idle.
-func (s *slot) campingExpired(*timer.Timer) { s.Search |= mm.BetterPLMN }
-
 // searchNow makes an attempt, when T has expired or steering of roaming acts as
 // if it had (TS 23.122 C.2).
 func (s *slot) searchNow(cells []radio.Cell, due mm.Search) {

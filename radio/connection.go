@@ -55,7 +55,7 @@ type Node struct {
 
 // NodeOf returns the GUMMEI within a GUTI.
 func NodeOf(g nas.GUTI) Node {
-	return Node{PLMN: g.PLMN, GroupID: uint16(g.MMEGroupID), Code: uint8(g.MMECode)}
+	return Node{PLMN: g.PLMN, GroupID: g.MMEGroupID, Code: g.MMECode}
 }
 
 // Setup is what the UE tells the base station when it opens a connection.

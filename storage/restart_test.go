@@ -63,3 +63,11 @@ func TestBackOffOutlastsTheRun(t *testing.T) {
 	runFrom(t, dir, attach+"reject-connection extended-wait-time=20m\nsilent 5m\nswitch off")
 	runFrom(t, dir, attach+"--> attach-request after=15m within=901s")
 }
+
+// The second run's settings say automatic mode, in which the UE would take cell H.
+func TestManualModeOutlastsTheRun(t *testing.T) {
+	const cells = "cell V eutra plmn=002-11 tac=1\ncell H eutra plmn=003-21 tac=1\n"
+	dir := t.TempDir()
+	runFrom(t, dir, cells+"power V=serving\nswitch on\nproceed\nrequest plmn plmn=002-11\nswitch off\nproceed")
+	runFrom(t, dir, cells+"power H=serving\nswitch on\nsilent 1m\ncheck selection=manual service=limited")
+}

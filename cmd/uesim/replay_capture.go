@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -107,6 +109,8 @@ func (f *replayFlags) replayCapture(name string, content io.Reader, ended func()
 	if err != nil {
 		return err
 	}
+	restore := tuneCollector()
+	defer restore()
 	result, damage := follow.Replay(reader, options)
 	if ended(); damage != nil {
 		damage = fmt.Errorf("%s: %w", name, damage)
@@ -126,6 +130,20 @@ func (f *replayFlags) replayCapture(name string, content io.Reader, ended func()
 		return errFailed
 	}
 	return err
+}
+
+// tuneCollector lets the heap grow by half between collections, where the default
+// doubles the memory of many UEs. The ballast is never touched, and keeps the
+// collector from running all the time for a few.
+func tuneCollector() (restore func()) {
+	if os.Getenv("GOGC") != "" {
+		return func() {}
+	}
+	ballast, old := make([]byte, 24<<20), debug.SetGCPercent(50)
+	return func() {
+		debug.SetGCPercent(old)
+		runtime.KeepAlive(ballast)
+	}
 }
 
 // hasFailed counts a wrong key only if it is wrong for all: one --k need not be

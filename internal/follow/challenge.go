@@ -262,16 +262,15 @@ func (t *track) feedChallenge(answer *message) {
 	}
 	now := t.clock.now
 	t.clock.now = c.at
-	d.steer(func(n *mm.Context) {
-		n.Card.Credentials = choose(c.origin != nil, c.key, standInKey)
-		if imsi := t.ue.IMSI; !imsi.IsZero() {
-			n.Card.IMSI, n.Files.IMSI, n.Equipment.IMSI = imsi, imsi, imsi
-		}
-		if n.Files.SQN = (security.SQNState{}); cause == nas.SynchFailure {
-			n.Files.SQN = security.SQNStateAt(highestSQN)
-			d.system().ForgetChallenge()
-		}
-	})
+	n := d.nas
+	n.Card.Credentials = choose(c.origin != nil, c.key, standInKey)
+	if imsi := t.ue.IMSI; !imsi.IsZero() {
+		n.Card.IMSI, n.Files.IMSI, n.Equipment.IMSI = imsi, imsi, imsi
+	}
+	if n.Files.SQN = (security.SQNState{}); cause == nas.SynchFailure {
+		n.Files.SQN = security.SQNStateAt(highestSQN)
+		d.steer(func(n *mm.Context) { n.Current().ForgetChallenge() })
+	}
 	if c.origin == nil || c.vector.SQN == 0 || c.inEAP && t.ue.IMSI.IsZero() {
 		genuine := c.origin != nil || cause != nas.MACFailure && (!c.tried || t.ue.Key != KeyFits)
 		d.restate(c, genuine)

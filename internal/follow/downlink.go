@@ -129,9 +129,9 @@ func (d *model) settleIn(frame int) {
 	if !n.Registered || mm.InProcedure(s.State()) {
 		return
 	}
-	d.muted = true
-	d.steer(func(*mm.Context) { s.Peer().Rest() })
-	d.muted = false
+	if mm.IsDeregistered(s.Peer().State()) {
+		d.steer(func(*mm.Context) { s.Peer().Rest() })
+	}
 	switch tai := d.place.tai; {
 	case tai.IsZero() && len(s.TAIList) > 0:
 		d.place.tai = s.TAIList[0]
@@ -237,6 +237,15 @@ func mayComePlain(msg nas.Message) bool {
 	return false
 }
 
+// cheapen gives the model the fastest algorithm in place of another that it would accept.
+func cheapen(a *security.Algorithms) security.Algorithms {
+	if a.Supported() {
+		a.Ciphering = choose(a.Ciphering == security.Null, security.Null, security.AES)
+		a.Integrity = choose(a.Integrity == security.Null, security.Null, security.AES)
+	}
+	return *a
+}
+
 // command returns the model's context that a SECURITY MODE COMMAND names, and the
 // command without what refers to keys or capabilities that the model lacks.
 func (d *model) command(m *message) (security.Context, []byte) {
@@ -248,13 +257,13 @@ func (d *model) command(m *message) (security.Context, []byte) {
 			if !known {
 				c.ReplayedUESecurityCapabilities, c.ReplayedUEAdditionalSecurityCapability = nas.S1SecurityCapability{}, nas.Opt[eps.AdditionalSecurityCapability]{}
 			}
-			state, _ = d.system().Commanded(c.KSI, c.SelectedNASSecurityAlgorithms)
+			state, _ = d.system().Commanded(c.KSI, cheapen(&c.SelectedNASSecurityAlgorithms))
 		case *fivegs.SecurityModeCommand:
 			if !known {
 				c.ReplayedUESecurityCapabilities = fivegs.SecurityCapability{}
 			}
 			c.Additional5GSecurityInformation.Value.HDP = false
-			state, _ = d.system().Commanded(c.KSI, c.SelectedNASSecurityAlgorithms)
+			state, _ = d.system().Commanded(c.KSI, cheapen(&c.SelectedNASSecurityAlgorithms))
 		}
 	})
 	plain, err := msg.Append(nil)

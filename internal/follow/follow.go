@@ -46,18 +46,48 @@ type follower struct {
 // Replay follows the UEs to the end of a capture. After an error the result
 // covers what came before it.
 func Replay(r *capture.Reader, options Options) (*Result, error) {
-	f := newFollower(options)
-	for {
-		e, err := r.Next()
-		if err != nil {
-			if errors.Is(err, io.EOF) {
-				err = nil
-			}
-			return f.finish(r.Contents()), err
-		}
-		f.start = r.Start()
-		f.handle(e)
+	const batches, batchSize = 3, 512
+	full, empty := make(chan []input, batches), make(chan []input, batches)
+	for range batches {
+		empty <- make([]input, 0, batchSize)
 	}
+	f := newFollower(options)
+	e, err := r.Next()
+	f.start = r.Start()
+	go func() { // reading goes on beside the following, in the same order
+		defer close(full)
+		for err == nil {
+			batch := <-empty
+			for ; err == nil && len(batch) < batchSize; e, err = r.Next() {
+				batch = append(batch, inputOf(e))
+			}
+			full <- batch
+		}
+	}()
+	for batch := range full {
+		for i := range batch {
+			f.handle(&batch[i].Event, batch[i].message)
+		}
+		empty <- batch[:0]
+	}
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return f.finish(r.Contents()), err
+}
+
+// input is an event whose octets are in its message, and no longer the reader's.
+type input struct {
+	capture.Event
+	message *message
+}
+
+func inputOf(e *capture.Event) input {
+	in := input{Event: *e}
+	if in.PDU, in.Plain = nil, nil; e.Kind == capture.Message {
+		in.message = newMessage(e)
+	}
+	return in
 }
 
 func newFollower(options Options) *follower {
@@ -68,7 +98,7 @@ func newFollower(options Options) *follower {
 	return f
 }
 
-func (f *follower) handle(e *capture.Event) {
+func (f *follower) handle(e *capture.Event, m *message) {
 	f.frame, f.clock.now = e.Frame, e.Time
 	switch t := f.byConnection[e.Connection]; {
 	case e.Kind == capture.Paged:
@@ -76,7 +106,6 @@ func (f *follower) handle(e *capture.Event) {
 			t.onPage(e)
 		}
 	case e.Kind == capture.Message:
-		m := newMessage(e)
 		f.trackOf(e, m).onMessage(e, m)
 	case t != nil:
 		if e.Kind == capture.Closed {
@@ -91,6 +120,10 @@ func (f *follower) handle(e *capture.Event) {
 // now is the time since the first frame.
 func (f *follower) now() time.Duration { return f.clock.now.Sub(f.start) }
 
+// isCrowded reports whether there are too many UEs to keep the idle ones' NAS
+// keys derived, which is faster.
+func (f *follower) isCrowded() bool { return len(f.ues) > 4096 }
+
 func (f *follower) picks(u *UE) bool { return f.IMSI.IsZero() || u.IMSI == f.IMSI }
 
 func (f *follower) finish(contents capture.Contents) *Result {
@@ -104,6 +137,7 @@ func (f *follower) finish(contents capture.Contents) *Result {
 	result.Others = len(all) - len(result.UEs)
 	for _, u := range result.UEs {
 		result.add(u.Counts)
+		u.track = nil
 		if _, listed := f.keysByIMSI[u.IMSI]; listed || !f.Key.K.IsZero() {
 			u.Key = max(u.Key, KeyUnused)
 		}

@@ -39,12 +39,6 @@ type keyring struct {
 	opaque bool
 }
 
-func (k *keyring) compact() {
-	k.current[nas.EPS].Compact()
-	k.current[nas.FiveGS].Compact()
-	k.origin = nil
-}
-
 // open checks and deciphers a message as far as the keys allow.
 func (t *track) open(m *message) {
 	k := &t.keyring

@@ -1,7 +1,6 @@
 package follow
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -39,7 +38,8 @@ var standInRoot = security.MustKey("0102030405060708090a0b0c0d0e0f10111213141516
 type model struct {
 	*track
 	device *ue.UE
-	// nas may be read at any time, and changed within steer.
+	// nas may be read and set at any time. Its methods that record something,
+	// such as a timer's start, need steer.
 	nas *mm.Context
 	// cell is where the model is.
 	cell place
@@ -156,7 +156,9 @@ func (d *model) send(o *ue.Output) {
 	s := sent{facts: factsOf(o.Message), header: headerOf(o.PDU), frame: d.frame, at: d.now(), why: d.lastDecision()}
 	switch {
 	case s.purpose.isMobility() || s.purpose.isSession():
-		d.started = cmp.Or(d.started, new(s))
+		if d.started == nil {
+			d.started = new(s)
+		}
 	case s.purpose != transport && len(d.due) < maxDue:
 		d.due = append(d.due, s)
 	}
@@ -225,11 +227,14 @@ func (d *model) follow() {
 // may have lost it at any time since it was last heard.
 func (d *model) release(cause radio.ReleaseCause, orderly bool) {
 	d.due, d.unsure = nil, !orderly
+	s := d.nas.Current()
+	derived := s.Keys.Current
 	d.handle(ue.Release{Release: radio.Release{Cause: cause}})
-	d.unsure = false
-	d.steer(func(n *mm.Context) {
-		// Whether the UE needs to recover the connection is not seen from here.
-		d.system().Pending &^= mm.ConnectionFailed
-		n.Current().Rest()
-	})
+	if d.unsure = false; derived.State == s.Keys.Current.State && !d.isCrowded() {
+		s.Keys.Current = derived
+	}
+	s.Pending &^= mm.ConnectionFailed // whether the UE needs to recover is not seen from here
+	if !d.nas.Registered || d.nas.Camp.Service != mm.NormalService {
+		d.steer(func(n *mm.Context) { n.Current().Rest() })
+	}
 }

@@ -259,7 +259,8 @@ func replayEvents(events []capture.Event, options Options) *Result {
 	f := newFollower(options)
 	f.start = events[0].Time
 	for i := range events {
-		f.handle(&events[i])
+		in := inputOf(&events[i])
+		f.handle(&in.Event, in.message)
 	}
 	return f.finish(capture.Contents{End: events[len(events)-1].Time})
 }

@@ -228,7 +228,9 @@ func (t *track) release(e *capture.Event) {
 	}
 	if e.Kind == capture.Closed {
 		t.enrol()
-		t.keyring.compact()
+		if t.keyring.origin = nil; t.isCrowded() {
+			t.keyring.current[e.System].Compact()
+		}
 		if len(t.names) == 0 && t.ue.IMSI.IsZero() { // nothing can lead here again
 			t.ue.track = nil
 		}

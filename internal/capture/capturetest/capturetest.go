@@ -28,31 +28,46 @@ func message(outcome, procedure byte, elements ...[]byte) []byte {
 	return append([]byte{outcome << 5, procedure, 0}, open(body...)...)
 }
 
-// S1AP returns the message of TS 36.413 that gives an event, with the elements
-// that matter to NAS, and says whether the MME sends it.
+// The elements that mean nothing to NAS.
+var (
+	pagingIndex   = element(80, 0x12, 0x40)
+	packetDomain  = element(109, 0)
+	pagingAreas   = element(46, append([]byte{0}, element(47, 0, 0, 0xf1, 0x10, 0, 1)...)...)
+	bitRates      = element(66, 0x18, 5, 0xf5, 0xe1, 0, 0x60, 5, 0xf5, 0xe1, 0)
+	bearers       = element(24, append([]byte{0}, element(52, 5, 0, 9, 0x3c, 0x0f, 0x80, 192, 0, 2, 3, 0, 0, 0, 1)...)...)
+	algorithms    = element(107, 0x1c, 0, 0x0e, 0, 0)
+	stationKey    = element(73, make([]byte, 32)...)
+	normalRelease = element(2, 0x20)
+	moSignalling  = element(134, 0x30)
+)
+
+// S1AP returns the message of TS 36.413 that gives an event, with its mandatory
+// elements, and says whether the MME sends it.
 func S1AP(e *capture.Event) (pdu []byte, fromMME bool) {
 	id := []byte{0x80, byte(e.Connection >> 16), byte(e.Connection >> 8), byte(e.Connection)}
 	mme, enb := element(0, id...), element(8, id...)
 	plmn, s := e.TAI.PLMN.Octets(), e.STMSI.Value
 	tai := element(67, 0, plmn[0], plmn[1], plmn[2], byte(e.TAI.TAC>>8), byte(e.TAI.TAC))
 	nasPDU := element(26, open(e.PDU...)...)
+	cell := element(100, 0, plmn[0], plmn[1], plmn[2], 0, 0, 0x10, 0x10)
 	switch {
 	case e.Kind == capture.Paged:
-		return message(0, 10, element(43, be.AppendUint32([]byte{byte(s >> 36 & 0xf), byte(s>>32) << 4}, uint32(s))...)), true
+		paged := element(43, be.AppendUint32([]byte{byte(s >> 36 & 0xf), byte(s>>32) << 4}, uint32(s))...)
+		return message(0, 10, pagingIndex, paged, packetDomain, pagingAreas), true
 	case e.Kind == capture.Bearers:
-		return message(0, 9, mme, enb), true
+		return message(0, 9, mme, enb, bitRates, bearers, algorithms, stationKey), true
 	case e.Kind == capture.Released:
-		return message(0, 23, element(99, slices.Concat([]byte{0x08}, id[1:], id)...)), true
+		return message(0, 23, element(99, slices.Concat([]byte{0x08}, id[1:], id)...), normalRelease), true
 	case e.Kind == capture.Closed:
 		return message(1, 23, mme, enb), false
 	case e.Direction == nas.Downlink:
 		return message(0, 11, mme, enb, nasPDU), true
 	case !e.Initial.Value:
-		return message(0, 13, mme, enb, nasPDU, tai), false
+		return message(0, 13, mme, enb, nasPDU, cell, tai), false
 	case e.STMSI.Present:
-		return message(0, 12, enb, nasPDU, tai, element(96, be.AppendUint32([]byte{byte(s >> 34 & 0x3f), byte(s>>32) << 6}, uint32(s))...)), false
+		return message(0, 12, enb, nasPDU, tai, cell, moSignalling, element(96, be.AppendUint32([]byte{byte(s >> 34 & 0x3f), byte(s>>32) << 6}, uint32(s))...)), false
 	}
-	return message(0, 12, enb, nasPDU, tai), false
+	return message(0, 12, enb, nasPDU, tai, cell, moSignalling), false
 }
 
 // The flags of an SCTP DATA chunk.

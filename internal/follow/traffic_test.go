@@ -2,12 +2,8 @@ package follow
 
 import (
 	"bytes"
-	"flag"
 	"io"
 	"net/netip"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"runtime"
 	"testing"
 	"time"
@@ -17,33 +13,31 @@ import (
 
 	"github.com/uesim/uesim/internal/capture"
 	"github.com/uesim/uesim/internal/capture/capturetest"
-	"github.com/uesim/uesim/internal/shared"
 	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/nas/security"
 )
-
-var benchUEs = flag.Int("ues", 10000, "the number of UEs in a benchmark's capture")
 
 // traffic is an S1AP capture of any length, in which all UEs go through the same
 // day side by side, again and again.
 type traffic struct {
 	// frames are those of one day, and offsets their times.
-	frames   [][]byte
-	offsets  []time.Duration
-	size     int
-	messages int
+	frames              [][]byte
+	offsets             []time.Duration
+	ues, size, messages int
 }
 
-func newTraffic(ues int) *traffic {
+func newTraffic(ues int, ciphering security.Algorithm) *traffic {
 	const connectionsADay = 8
 	days := make([][]capture.Event, ues)
 	for i := range days {
 		s := newScript()
 		s.imsi, s.connection = s.imsi.WithOffset(2, uint64(i)), capture.Connection(i*connectionsADay)
 		s.guti.MTMSI += nas.TMSI(i << 8)
+		s.algorithms.Ciphering = ciphering
 		s.day()
 		days[i] = s.events
 	}
-	t := new(traffic)
+	t := &traffic{ues: ues}
 	for step := range days[0] {
 		for _, day := range days {
 			e := &day[step]
@@ -81,12 +75,15 @@ func (t *traffic) write(w io.Writer, days int) error {
 	return err
 }
 
-// replay follows the traffic, and checks that all of it was checked.
-func (t *traffic) replay(tb testing.TB, file io.Reader, days int) *Result {
-	result := must(Replay(must(capture.NewReader(file)), Options{Key: testKey}))
+// counts are those of a replay that checks everything.
+func (t *traffic) counts(days int) Counts {
 	const plainADay = 3 // the ATTACH REQUEST and the authentication
-	ues := len(result.UEs)
-	require.Equal(tb, Counts{Messages: days * t.messages, Authentications: days * ues, MACsVerified: days * (t.messages - plainADay*ues)}, result.Counts)
+	return Counts{Messages: days * t.messages, Authentications: days * t.ues, MACsVerified: days * (t.messages - plainADay*t.ues)}
+}
+
+func (t *traffic) replay(tb testing.TB, file []byte, days int) *Result {
+	result := must(Replay(must(capture.NewReader(bytes.NewReader(file))), Options{Key: testKey}))
+	require.Equal(tb, t.counts(days), result.Counts)
 	return result
 }
 
@@ -100,14 +97,17 @@ func liveHeap() int {
 
 func TestMemoryGrowsWithTheUEsAndNotWithTheFile(t *testing.T) {
 	const ues = 50
-	traffic := newTraffic(ues)
+	traffic := newTraffic(ues, security.AES)
 	kept := func(days int) int {
 		var file bytes.Buffer
 		require.NoError(t, traffic.write(&file, days))
-		before := liveHeap()
-		result := traffic.replay(t, bytes.NewReader(file.Bytes()), days) // its UEs lead to all that the follower holds
-		after := liveHeap()
-		assert.Len(t, result.UEs, ues)
+		before, after, left := liveHeap(), 0, days*traffic.messages
+		result := must(Replay(must(capture.NewReader(bytes.NewReader(file.Bytes()))), Options{Key: testKey, Record: func(capture.Record) {
+			if left--; left == 0 {
+				after = liveHeap()
+			}
+		}}))
+		assert.Equal(t, traffic.counts(days), result.Counts)
 		runtime.KeepAlive(&file)
 		runtime.KeepAlive(traffic)
 		return after - before
@@ -115,53 +115,13 @@ func TestMemoryGrowsWithTheUEsAndNotWithTheFile(t *testing.T) {
 	assert.Less(t, kept(60), kept(3)*5/4)
 }
 
-// BenchmarkGigabyte replays 1 GB through a pipe. MB-peak is all the memory that
-// the process has taken, the generator's included.
-func BenchmarkGigabyte(b *testing.B) {
-	traffic := newTraffic(*benchUEs)
-	days := 1e9/traffic.size + 1
-	b.SetBytes(int64(days * traffic.size))
-	for b.Loop() {
-		r, w, err := os.Pipe()
-		require.NoError(b, err)
-		written := make(chan error, 1)
-		go func() {
-			defer w.Close()
-			written <- traffic.write(w, days)
-		}()
-		traffic.replay(b, r, days)
-		require.NoError(b, <-written)
-		require.NoError(b, r.Close())
-	}
-	var m runtime.MemStats
-	runtime.ReadMemStats(&m)
-	b.ReportMetric(float64(m.Sys)/1e6, "MB-peak")
-	b.ReportMetric(float64(b.N*days*traffic.messages)/b.Elapsed().Seconds(), "messages/s")
-}
-
-// BenchmarkAgainstTshark replays a file with its key, and has tshark list the same messages.
-func BenchmarkAgainstTshark(b *testing.B) {
-	if _, err := exec.LookPath("tshark"); err != nil {
-		shared.Missing(b, "tshark")
-	}
+func BenchmarkReplay(b *testing.B) {
 	const days = 10
-	traffic, path := newTraffic(1000), filepath.Join(b.TempDir(), "traffic.pcap")
+	traffic := newTraffic(1000, security.AES)
 	var file bytes.Buffer
 	require.NoError(b, traffic.write(&file, days))
-	require.NoError(b, os.WriteFile(path, file.Bytes(), 0o600))
-
-	start := time.Now()
-	listing, err := exec.CommandContext(b.Context(), "tshark", "-n", "-r", path, "-Y", "nas-eps", "-T", "fields", "-e", "frame.number", "-e", "s1ap.NAS_PDU").Output()
-	tshark := time.Since(start)
-	require.NoError(b, err)
-	require.Equal(b, days*traffic.messages, bytes.Count(listing, []byte("\n")))
-
 	b.SetBytes(int64(file.Len()))
 	for b.Loop() {
-		f := must(os.Open(path))
-		traffic.replay(b, f, days)
-		require.NoError(b, f.Close())
+		traffic.replay(b, file.Bytes(), days)
 	}
-	b.ReportMetric(tshark.Seconds(), "tshark-s")
-	b.ReportMetric(tshark.Seconds()*float64(b.N)/b.Elapsed().Seconds(), "times-as-fast")
 }

@@ -53,7 +53,7 @@ FILE may be gzipped, or - for standard input.`,
 	}
 	cmd.Flags().BoolVarP(&flags.verbose, "verbose", "v", false, "print the timeline")
 	cmd.Flags().StringVar(&flags.html, "html", "", "write a report to `FILE`")
-	flags.captureFlags.define(cmd.Flags())
+	flags.define(cmd.Flags())
 	return cmd
 }
 

@@ -110,8 +110,8 @@ func (f *replayFlags) replayCapture(name string, content io.Reader, ended func()
 		return err
 	}
 	restore := tuneCollector()
-	defer restore()
 	result, damage := follow.Replay(reader, options)
+	restore()
 	if ended(); damage != nil {
 		damage = fmt.Errorf("%s: %w", name, damage)
 	}
@@ -132,17 +132,18 @@ func (f *replayFlags) replayCapture(name string, content io.Reader, ended func()
 	return err
 }
 
-// tuneCollector lets the heap grow by half between collections, where the default
+// tuneCollector lets the heap grow by 40% between collections, where the default
 // doubles the memory of many UEs. The ballast is never touched, and keeps the
 // collector from running all the time for a few.
 func tuneCollector() (restore func()) {
 	if os.Getenv("GOGC") != "" {
 		return func() {}
 	}
-	ballast, old := make([]byte, 24<<20), debug.SetGCPercent(50)
+	ballast, old := make([]byte, 16<<20), debug.SetGCPercent(40)
 	return func() {
-		debug.SetGCPercent(old)
 		runtime.KeepAlive(ballast)
+		runtime.GC() // the output can have the models' memory
+		debug.SetGCPercent(old)
 	}
 }
 

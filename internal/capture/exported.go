@@ -93,7 +93,8 @@ func (w *Writer) Write(r Record) error {
 		b = appendTag(b, tagFrame, binary.BigEndian.AppendUint32(nil, uint32(r.Frame)))
 	}
 	b = appendTag(appendTag(b, tagRecord, r.tag()), tagEnd, nil)
-	w.frame = append(b, r.shown()...)
+	b = append(b, r.shown()...)
+	w.frame = b
 	if r.Time.Unix() < 0 { // pcapgo would take the zero time for the present
 		r.Time = time.Unix(0, 0)
 	}

@@ -17,7 +17,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/uesim/uesim/internal/capture"
-	. "github.com/uesim/uesim/internal/capture/capturetest" //nolint:revive,staticcheck // the tests read as packets
+	. "github.com/uesim/uesim/internal/capture/capturetest" //nolint:revive // the tests read as packets
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/radio"
 )

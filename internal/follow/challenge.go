@@ -121,8 +121,10 @@ func (t *track) tryKeys(c *challenge, o origin) {
 	switch {
 	case c.origin != nil:
 		t.ue.Key = KeyFits
-		if c.system == nas.EPS && len(c.supis) == 1 && t.ue.IMSI.IsZero() && !c.supis[0].IsZero() {
-			t.identify(c.supis[0])
+		imsi := c.supis[0]
+		_, own := t.keysByIMSI[imsi] // a key for all says nothing against another UE with that IMSI
+		if c.system == nas.EPS && len(c.supis) == 1 && t.ue.IMSI.IsZero() && !imsi.IsZero() && (own || t.byIMSI[imsi] == nil) {
+			t.identify(imsi)
 			t.note(c.frame, "the UE does not name its IMSI: it is known by the key that fits its challenge")
 		}
 	case c.tried && t.ue.Key == KeyFits:

@@ -95,16 +95,19 @@ func BenchmarkAgainstTshark(b *testing.B) {
 	require.NoError(b, traffic.write(&file, days))
 	require.NoError(b, os.WriteFile(path, file.Bytes(), 0o600))
 
-	start := time.Now()
-	listing, err := exec.CommandContext(b.Context(), "tshark", "-n", "-r", path, "-Y", "nas-eps").Output()
-	tshark := time.Since(start)
-	require.NoError(b, err)
-	require.Equal(b, days*traffic.messages, bytes.Count(listing, []byte("\n")))
+	tshark := func(format ...string) float64 {
+		start := time.Now()
+		listing := must(exec.CommandContext(b.Context(), "tshark", append([]string{"-n", "-r", path, "-Y", "nas-eps"}, format...)...).Output())
+		require.Equal(b, days*traffic.messages, bytes.Count(listing, []byte("\n")))
+		return time.Since(start).Seconds()
+	}
+	fields, summary := tshark("-T", "fields", "-e", "frame.number", "-e", "s1ap.NAS_PDU"), tshark()
 
 	b.SetBytes(int64(file.Len()))
 	for b.Loop() {
 		requireCounts(b, traffic.counts(days), must(replayCommand(b, uesim, path).Output()))
 	}
-	b.ReportMetric(tshark.Seconds(), "tshark-s")
-	b.ReportMetric(tshark.Seconds()*float64(b.N)/b.Elapsed().Seconds(), "times-as-fast")
+	ours := b.Elapsed().Seconds() / float64(b.N)
+	b.ReportMetric(fields/ours, "times-tshark-fields")
+	b.ReportMetric(summary/ours, "times-tshark-summary")
 }

@@ -106,7 +106,7 @@ func (d *model) receive(m *message) {
 	case *eps.AuthenticationRequest, *fivegs.AuthenticationRequest:
 		d.challenged = true
 	case *eps.AttachAccept, *eps.TAUAccept, *fivegs.RegistrationAccept:
-		d.guessed = d.guessed && !(d.attaching && d.nas.Registered)
+		d.guessed = d.guessed && (!d.attaching || !d.nas.Registered)
 		d.settleIn(m.frame)
 	}
 }
@@ -197,7 +197,7 @@ func (d *model) fillGaps(m *message) {
 	}
 	d.ensureSession(id)
 	if keys := &d.system().Keys; !ksi.IsZero() && !d.challenged && ksi != keys.KSI() && ksi != keys.NonCurrent.KSI {
-		keys.Authenticated(standIn(m.system, ksi))
+		keys.Authenticated(standIn(m.system, ksi).State)
 	}
 }
 
@@ -214,7 +214,7 @@ func (d *model) protect(m *message) []byte {
 		keys, plain = d.command(m)
 	}
 	if keys.IsZero() || !keys.Algorithms.Supported() {
-		keys = security.Context{State: standIn(m.system, nas.NativeKSI(0))}
+		keys = standIn(m.system, nas.NativeKSI(0))
 	}
 	if m.mac == replayed && keys.Downlink > 0 {
 		keys.Downlink--
@@ -237,10 +237,11 @@ func mayComePlain(msg nas.Message) bool {
 	return false
 }
 
-// cheapen gives the model the fastest algorithm in place of another that it would accept.
-func cheapen(a *security.Algorithms) security.Algorithms {
+// cheapen gives the model the fastest algorithm in place of another that it would
+// accept. Only 5GMM cares whether the ciphering is null (TS 24.501 4.4.6).
+func cheapen(system nas.System, a *security.Algorithms) security.Algorithms {
 	if a.Supported() {
-		a.Ciphering = choose(a.Ciphering == security.Null, security.Null, security.AES)
+		a.Ciphering = choose(a.Ciphering == security.Null || system == nas.EPS, security.Null, security.AES)
 		a.Integrity = choose(a.Integrity == security.Null, security.Null, security.AES)
 	}
 	return *a
@@ -257,13 +258,13 @@ func (d *model) command(m *message) (security.Context, []byte) {
 			if !known {
 				c.ReplayedUESecurityCapabilities, c.ReplayedUEAdditionalSecurityCapability = nas.S1SecurityCapability{}, nas.Opt[eps.AdditionalSecurityCapability]{}
 			}
-			state, _ = d.system().Commanded(c.KSI, cheapen(&c.SelectedNASSecurityAlgorithms))
+			state, _ = d.system().Commanded(c.KSI, cheapen(m.system, &c.SelectedNASSecurityAlgorithms))
 		case *fivegs.SecurityModeCommand:
 			if !known {
 				c.ReplayedUESecurityCapabilities = fivegs.SecurityCapability{}
 			}
 			c.Additional5GSecurityInformation.Value.HDP = false
-			state, _ = d.system().Commanded(c.KSI, cheapen(&c.SelectedNASSecurityAlgorithms))
+			state, _ = d.system().Commanded(c.KSI, cheapen(m.system, &c.SelectedNASSecurityAlgorithms))
 		}
 	})
 	plain, err := msg.Append(nil)

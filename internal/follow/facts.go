@@ -48,7 +48,6 @@ const (
 
 func (p purpose) isMobility() bool { return p >= registration && p <= switchOff }
 func (p purpose) isSession() bool  { return p >= establishment && p <= allocation }
-func (p purpose) isAnswer() bool   { return p >= authenticating }
 
 // clauses say where each kind of message is called for, by system.
 var clauses = [purposes][2]string{

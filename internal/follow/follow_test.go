@@ -227,6 +227,15 @@ func TestTheKeysTellWhoHidesBehindASUCI(t *testing.T) {
 	assert.Contains(t, result.UEs[0].Notes[0].Text, "conceals its IMSI")
 }
 
+func TestAKeyTellsWhoseGUTIItIs(t *testing.T) {
+	s := newScript()
+	s.requestAttach(s.byGUTI())
+	s.secure()
+	result := s.replay(Options{Keys: []keyfile.Subscriber{{IMSI: testIMSI.WithOffset(2, 1), Credentials: standInKey}, {IMSI: testIMSI, Credentials: testKey}}})
+	assert.Equal(t, testIMSI, result.UEs[0].IMSI)
+	assert.Equal(t, Counts{Messages: 5, Authentications: 1, MACsVerified: 2}, result.Counts)
+}
+
 func TestKeysForAnotherNetworkAreOneNote(t *testing.T) {
 	s := newScript()
 	s.day()

@@ -2,6 +2,7 @@ package follow
 
 import (
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/benbjohnson/clock"
@@ -27,10 +28,21 @@ func (c *frameClock) Now() time.Time { return c.now }
 var standInKey = device.USIM{}.WithDefaults().Credentials
 
 // standIn returns a context for the model in place of one that the capture does not show.
-func standIn(system nas.System, ksi nas.KSI) security.State {
-	algorithms := security.Algorithms{Ciphering: security.AES, Integrity: security.AES}
-	return security.State{System: system, KSI: ksi, Key: standInRoot, Algorithms: algorithms, EPS: algorithms}
+func standIn(system nas.System, ksi nas.KSI) security.Context {
+	c := standIns()[system]
+	c.KSI = ksi
+	return c
 }
+
+// standIns have their NAS keys derived, which their copies share.
+var standIns = sync.OnceValue(func() (all [2]security.Context) {
+	algorithms := security.Algorithms{Ciphering: security.AES, Integrity: security.AES}
+	for system := range all {
+		all[system].State = security.State{System: nas.System(system), KSI: nas.NativeKSI(0), Key: standInRoot, Algorithms: algorithms, EPS: algorithms}
+		all[system].CipherContainer(nas.Uplink, 0, make([]byte, 1))
+	}
+	return all
+})
 
 var standInRoot = security.MustKey("0102030405060708090a0b0c0d0e0f101112131415161718191a1b1c1d1e1f20")
 

@@ -108,7 +108,7 @@ func (t *track) assume(m *message) *model {
 		d.storeIdentity(m)
 		ksi := m.ksi.Or(cmp.Or(t.keyring.current[m.system].KSI, nas.NativeKSI(0)))
 		if !ksi.IsZero() && (m.header.Type != security.Plain || m.pdu == nil || m.purpose == service) {
-			s.Keys.Current.State = standIn(m.system, ksi)
+			s.Keys.Current = standIn(m.system, ksi)
 		}
 		s.Enter(mm.DeregisteredNormal)
 		if s.Peer().Rest(); m.purpose == registration {

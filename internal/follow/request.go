@@ -135,7 +135,7 @@ func (d *model) sameNames(want *sent, m *message) bool {
 		got, expected = d.claimed, identity{kind: bySTMSI, stmsi: stmsi}
 	}
 	if got.kind != anonymous && expected.kind != anonymous && (got.kind != expected.kind || got.guti != expected.guti || got.stmsi != expected.stmsi) {
-		if same = false; (!d.guessed || !expected.hasGUTI()) && !(got.kind == byIMEI && d.nas.InEmergency()) {
+		if same = false; (!d.guessed || !expected.hasGUTI()) && (got.kind != byIMEI || !d.nas.InEmergency()) {
 			d.fault(fmt.Sprintf("%s with %s", title(m.name), got), expected.String(), clause)
 		}
 	}

@@ -97,6 +97,7 @@ func (t *track) onMessage(e *capture.Event, m *message) {
 	switch {
 	case !current || t.isCopy(m):
 		t.show(m)
+		t.conclude(m.frame)
 		return
 	case m.dir == nas.Downlink:
 		t.onDownlink(m)

@@ -77,7 +77,7 @@ func TestErrors(t *testing.T) {
 		"IMSI,K,OPc\n$i,$k\n":                "keys.csv:2: OPc is missing",
 		"IMSI,K,OPc\n$i,$k0,$c\n":            "keys.csv:2: K: ",
 		"IMSI,K,OPc\n$i,$k,$c\n\n$i,$k,$o\n": "keys.csv:4: IMSI 001010123456789 has other keys in line 2",
-		"PK\x03\x04\x14\x00\x06\x00\x08\x00\x00\x00!\x00":             "save it as CSV",
+		"PK\x03\x04\x14\x00\x06\x00\x08\x00\x00\x00!\x00": "save it as CSV",
 	} {
 		_, err := read(text)
 		require.ErrorContains(t, err, want)

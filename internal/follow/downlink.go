@@ -14,6 +14,9 @@ import (
 func (t *track) onDownlink(m *message) {
 	t.feedChallenge(nil)
 	t.missAnswers(false)
+	if t.model != nil {
+		t.model.advance()
+	}
 	t.show(m)
 	switch m.mac {
 	case failed:

@@ -142,7 +142,7 @@ func tuneCollector() (restore func()) {
 	ballast, old := make([]byte, 16<<20), debug.SetGCPercent(40)
 	return func() {
 		runtime.KeepAlive(ballast)
-		runtime.GC() // the output can have the models' memory
+		debug.FreeOSMemory() // so that the output does not add to the models' memory
 		debug.SetGCPercent(old)
 	}
 }

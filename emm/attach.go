@@ -126,8 +126,8 @@ func (m *machine) onAttachReject(msg *eps.AttachReject, protected bool) bool {
 		m.setT3402(msg.T3402Value)
 	}
 	carried, _ := eps.Decode(nas.Downlink, msg.ESMMessageContainer)
-	if reject, ok := carried.(*eps.PDNConnectivityReject); ok && protected {
-		m.esm().Answer(reject)
+	if reject, ok := carried.(*eps.PDNConnectivityReject); ok {
+		m.esm().ConnectivityRejected(reject, protected)
 	}
 	if msg.Cause == nas.IMEINotAccepted && m.Attempt.EmergencyOnly {
 		m.Reject("TS 24.301 5.5.1.2.5A", msg.Cause, mm.Outcome{State: mm.DeregisteredNoIdentity}, protected)

@@ -61,12 +61,11 @@ func (m *machine) setT3402(value nas.Opt[nas.GPRSTimer]) {
 func (m *machine) adoptIMSIOffset(negotiated nas.Opt[uint16]) {
 	m.Wishes.UpdateIMSIOffset = m.Wishes.UpdateIMSIOffset && m.Attempt.Periodic
 	switch {
-	case !m.IsMUSIM():
-	case negotiated.Present:
+	case negotiated.Present && m.IsMUSIM():
 		m.Decidef("TS 23.401 4.3.33.5", "listen for paging with IMSI offset %d", negotiated.Value)
 		m.Paging.IMSIOffset = negotiated
 	case !m.Attempt.Periodic && m.Paging.IMSIOffset.Present:
 		m.Decide("TS 24.301 5.5.3.2.4", "the accept has no IMSI offset: erase it")
-		m.Paging.IMSIOffset = negotiated
+		m.Paging.IMSIOffset = nas.Opt[uint16]{}
 	}
 }

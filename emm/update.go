@@ -91,7 +91,7 @@ func (m *machine) onTAUAccept(msg *eps.TAUAccept) bool {
 	m.Decide("TS 24.301 5.5.3.2.4", "the update is accepted")
 	request, _ := m.request.(*eps.TAURequest)
 	m.request = nil
-	failures := m.UpdateAttempts
+	failures, hadOffset := m.UpdateAttempts, m.Paging.IMSIOffset.Present
 	m.adopt(grant{
 		msg.GUTI, msg.TAIList, msg.EquivalentPLMNs, msg.T3412Value, msg.T3412ExtendedValue, msg.T3402Value, msg.T3324Value,
 		msg.ExtendedDRXParameters, msg.EPSNetworkFeatureSupport, msg.NegotiatedIMSIOffset,
@@ -108,7 +108,8 @@ func (m *machine) onTAUAccept(msg *eps.TAUAccept) bool {
 		m.nonEPS.attached = false
 	}
 	deletion := msg.UERadioCapabilityIDDeletionIndication
-	if msg.GUTI.Present || newTMSI || msg.NegotiatedIMSIOffset.Present || msg.UERadioCapabilityID.Present || deletion.Present {
+	newOffset := msg.NegotiatedIMSIOffset.Present || hadOffset && !m.Paging.IMSIOffset.Present
+	if msg.GUTI.Present || newTMSI || newOffset || msg.UERadioCapabilityID.Present || deletion.Present {
 		m.Send(&eps.TAUComplete{})
 	}
 	if a := &m.Attempt; a.Leave || a.FromIdle && !a.Stay && !m.Link.UserPlane && !deletion.Present && !m.Wishes.Detached {

@@ -60,6 +60,7 @@ const (
 	PayloadNotForwarded                 Cause = 90
 	DNNNotSupportedInSlice              Cause = 91
 	InsufficientUserPlaneResources      Cause = 92
+	OnboardingServicesTerminated        Cause = 93
 	SemanticallyIncorrectMessage        Cause = 95
 	InvalidMandatoryInformation         Cause = 96
 	MessageTypeNonExistent              Cause = 97
@@ -120,6 +121,7 @@ var namesCause = lex.Names{
 	{Value: 90, Texts: []string{"payload-was-not-forwarded"}},
 	{Value: 91, Texts: []string{"dnn-not-supported-or-not-subscribed-in-the-slice"}},
 	{Value: 92, Texts: []string{"insufficient-user-plane-resources-for-the-pdu-session"}},
+	{Value: 93, Texts: []string{"onboarding-services-terminated"}},
 	{Value: 95, Texts: []string{"semantically-incorrect-message"}},
 	{Value: 96, Texts: []string{"invalid-mandatory-information"}},
 	{Value: 97, Texts: []string{"message-type-non-existent-or-not-implemented"}},

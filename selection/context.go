@@ -43,8 +43,8 @@ type Context struct {
 	// ForbiddenPLMNs is the USIM's list, and ForbiddenForGPRS the list of
 	// "forbidden PLMNs for GPRS service".
 	ForbiddenPLMNs, ForbiddenForGPRS nas.PLMNList
-	// BarredCell names a cell that the UE itself treats as barred.
-	BarredCell string
+	// BarredCells names the cells that the UE itself treats as barred.
+	BarredCells []string
 	// EUTRA and NR hold what rejects have ruled out in each technology.
 	EUTRA, NR Restrictions
 }

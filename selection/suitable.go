@@ -30,7 +30,7 @@ func (c *Context) unacceptable(cell *radio.Cell, p nas.PLMN) *rule {
 		return unsupported
 	case !cell.StrongEnough():
 		return tooWeak
-	case cell.Barred || c.BarredCell != "" && cell.Name == c.BarredCell:
+	case cell.Barred || slices.Contains(c.BarredCells, cell.Name):
 		return barred
 	case cell.Reserved == radio.OperatorUse && !c.isOperator(p):
 		return forOperator

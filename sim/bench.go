@@ -117,6 +117,14 @@ func (b *Bench) SetCell(cell radio.Cell) error {
 	if !heard {
 		return nil
 	}
+	for u := range b.ues {
+		if c := u.open; c.alive() && c.cell.Name == cell.Name && c.cell.RAT == cell.RAT && !slices.Equal(c.cell.TACs, cell.TACs) {
+			c.cell = cell
+			if u.served == c {
+				c.subscriber.Handover(&cell)
+			}
+		}
+	}
 	return b.broadcast()
 }
 

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/uesim/uesim/device"
@@ -19,7 +20,9 @@ type UE struct {
 	slot  int
 	// subscriber is the network's record of the card that is in the slot.
 	subscriber *network.Subscriber
-	imsi       nas.IMSI
+	// removed is the record of the card that was taken out, until another is put in.
+	removed *network.Subscriber
+	imsi    nas.IMSI
 
 	// open is the connection that the UE has now, and served the one that the
 	// network has. They differ while messages wait in the queue.
@@ -101,6 +104,7 @@ func (u *UE) RemoveUSIM() error {
 	if err := u.phone.handle(ue.RemoveUSIM{USIM: u.slot}); err != nil {
 		return err
 	}
+	u.removed = cmp.Or(u.removed, u.subscriber)
 	return u.subscribe(nil)
 }
 
@@ -121,6 +125,7 @@ func (u *UE) InsertUSIM(card device.USIM) error {
 	if err := u.subscribe(&card); err != nil {
 		return err
 	}
+	u.removed = nil
 	return u.phone.handle(ue.InsertUSIM{USIM: u.slot, Card: card})
 }
 
@@ -196,10 +201,11 @@ func (u *UE) Page(paging network.Paging) error {
 	if err != nil {
 		return err
 	}
-	if err := u.bench().Wait(u.subscriber.PagingDelay(cell, paging, u.bench().clock.Now())); err != nil {
+	subscriber := cmp.Or(u.removed, u.subscriber)
+	if err := u.bench().Wait(subscriber.PagingDelay(cell, paging, u.bench().clock.Now())); err != nil {
 		return err
 	}
-	page, err := u.subscriber.Page(cell, paging)
+	page, err := subscriber.Page(cell, paging)
 	if err != nil || !page.Present {
 		return err
 	}

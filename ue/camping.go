@@ -89,7 +89,7 @@ func (s *slot) selectionContext(cells []radio.Cell) selection.Context {
 		OperatorPLMNs: s.Equipment.OperatorPLMNs, Avoided: s.camping.search.avoided,
 		CAGList: s.Equipment.CAGList, Manual: s.choice(),
 		ForbiddenPLMNs: s.Files.ForbiddenPLMNs, ForbiddenForGPRS: s.Systems[nas.EPS].Forbidden.PLMNs,
-		BarredCell: s.Camp.BarredCell, EUTRA: s.restrictions(nas.EPS), NR: s.restrictions(nas.FiveGS),
+		BarredCells: s.Camp.BarredCells, EUTRA: s.restrictions(nas.EPS), NR: s.restrictions(nas.FiveGS),
 	}
 	c.EUTRA.NotAllowed, c.NR.NotAllowed = s.camping.noEUTRA, s.Systems[nas.FiveGS].Forbidden.PLMNs
 	if s.Camp.Cell != nil {
@@ -162,7 +162,7 @@ func (s *slot) handOver(cells []radio.Cell, target *radio.Cell, lost bool) {
 	open := *target
 	open.Barred, open.Reserved = false, radio.NotReserved
 	c := s.selectionContext(cells)
-	c.Cells, c.BarredCell, c.Manual.Present = []radio.Cell{open}, "", s.camping.user.stage != noChoice
+	c.Cells, c.BarredCells, c.Manual.Present = []radio.Cell{open}, nil, s.camping.user.stage != noChoice
 	to := selection.Choose(&c)
 	to.Cell = target
 	s.moveTo(to, lost)

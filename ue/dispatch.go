@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/uesim/uesim/device"
+	"github.com/uesim/uesim/internal/mm"
 	"github.com/uesim/uesim/radio"
 	"github.com/uesim/uesim/request"
 )
@@ -20,6 +21,11 @@ func (e CapabilityEnquiry) usim() int { return e.USIM }
 func (e Request) usim() int           { return e.USIM }
 func (e RemoveUSIM) usim() int        { return e.USIM }
 func (e InsertUSIM) usim() int        { return e.USIM }
+
+// steering is an event that only this module can make, for the replay of captures.
+// It changes the first slot's NAS directly. From then on the UE answers the network
+// and runs its timers, but a recorded UE decides when a procedure starts.
+type steering interface{ Steer(*mm.Context) }
 
 // dispatch takes an event. After an error nothing has changed.
 func (u *UE) dispatch(event Event) error {
@@ -38,7 +44,7 @@ func (u *UE) dispatch(event Event) error {
 		}
 	case steering:
 		u.slots[0].steered = true
-		e(&u.slots[0].Context)
+		e.Steer(&u.slots[0].Context)
 	case slotEvent:
 		s, err := u.slot(e.usim())
 		if err != nil {

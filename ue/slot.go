@@ -17,7 +17,7 @@ type slot struct {
 	card     device.USIM
 	inserted bool
 	camping  camping
-	// steered leaves the start of procedures to the caller: see Steer.
+	// steered leaves the start of procedures to the caller: see steering.
 	steered bool
 }
 
@@ -76,6 +76,13 @@ func (s *slot) cellsChanged(cells []radio.Cell) {
 	switch {
 	case serving != nil && serving.RAT == s.Camp.Cell.RAT && serving.StrongEnough():
 		s.Camp.Cell = serving
+		// A connected UE reads a new tracking area code too (TS 38.331 5.2.2.4.2).
+		if tai := serving.TAI(s.PLMN()); s.Link.Up && !tai.IsZero() && tai != s.Camp.TAI {
+			s.handOver(cells, serving, false)
+		}
+		if s.Link.Up || s.Asleep {
+			s.planSearch(cells) // an attempt that falls due now is put off, not lost
+		}
 	case s.Link.Up:
 		s.Decide(s.CiteServing("TS 36.331 5.3.11", "TS 38.331 5.3.10"), "the serving cell is lost: radio link failure")
 		s.LoseConnection()
@@ -99,6 +106,7 @@ func (u *UE) changeCard(s *slot, card *device.USIM) error {
 	if u.on {
 		s.powerOff(false)
 	}
+	wasMUSIM := u.device.IsMUSIM()
 	if s.inserted {
 		// The counters go with the card (TS 24.501 5.3.20.2).
 		_, equipment := u.store.Bind(int(s.Slot), &s.card)
@@ -111,6 +119,11 @@ func (u *UE) changeCard(s *slot, card *device.USIM) error {
 	}
 	if u.on {
 		s.powerOn(u.store)
+	}
+	if u.device.IsMUSIM() != wasMUSIM {
+		for i := range u.slots {
+			u.slots[i].MUSIMChanged()
+		}
 	}
 	return nil
 }

@@ -54,3 +54,23 @@ func TestReplaySaysThatAFileIsCutOff(t *testing.T) {
 		assert.Contains(t, result.Notes[0], "cut off in frame")
 	}
 }
+
+// The model must find no fault with itself, whatever the suite puts it through.
+func TestTheSuitesOwnCaptureHasNoFinding(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "suite.pcap")
+	root := newRoot()
+	root.SetOut(new(bytes.Buffer))
+	root.SetArgs([]string{"run", "--pcap", path})
+	require.NoError(t, root.Execute())
+
+	result, _ := replayJSON(t, path, "--k", "465b5ce8b199b49faa5f0a2ee238a6bc", "--opc", "cd63cb71954a9f4e48a5994e37a02baf")
+	require.Greater(t, result.UEs, 300)
+	for _, u := range result.Subscribers {
+		for _, finding := range u.Findings { // a card with another key than this one refuses what this one proves
+			assert.Equal(t, "AUTHENTICATION FAILURE with cause #20", finding.Recorded, "frame %d: %s", finding.Frame, finding.Fault)
+		}
+		for _, note := range u.Notes {
+			assert.NotContains(t, note.Text, "cannot follow", "UE %d", u.Number)
+		}
+	}
+}

@@ -80,7 +80,7 @@ func identify(dir nas.Direction, b []byte) (*Table, *nas.DecodeError) {
 }
 
 func (h header) messageType(b []byte) uint8 {
-	if h.typeAt == 0 {
+	if h.typeAt == 0 || h.typeAt >= len(b) {
 		return 0
 	}
 	return b[h.typeAt]

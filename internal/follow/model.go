@@ -113,7 +113,7 @@ func (t *track) newModel() *model {
 	return d
 }
 
-func (d *model) steer(change func(*mm.Context)) { d.handle(ue.Steer(change)) }
+func (d *model) steer(change func(*mm.Context)) { d.handle(steering{change: change}) }
 
 // advance lets the timers run up to the frame in hand.
 func (d *model) advance() {
@@ -250,3 +250,11 @@ func (d *model) release(cause radio.ReleaseCause, orderly bool) {
 		d.steer(func(n *mm.Context) { n.Current().Rest() })
 	}
 }
+
+// steering is the event by which package ue lets a replay change its NAS.
+type steering struct {
+	ue.Event
+	change func(*mm.Context)
+}
+
+func (s steering) Steer(c *mm.Context) { s.change(c) }

@@ -23,8 +23,10 @@ type Camp struct {
 	// TAI is the cell's tracking area in the selected PLMN.
 	TAI     nas.TAI
 	Service selection.Service
-	// BarredCell names a cell that the UE itself treats as barred for now.
-	BarredCell string
+	// BarredCells names the cells that the UE itself treats as barred, oldest
+	// first. barrings counts them, to give each its own run of the timer.
+	BarredCells []string
+	barrings    uint8
 }
 
 // Search holds what selection has to do as soon as the UE is idle.
@@ -79,7 +81,7 @@ func (s *System) InRegisteredArea() bool {
 // that a handover lost the last uplink message.
 func (c *Context) MoveTo(cell *radio.Cell, plmn nas.PLMN, service selection.Service, lost bool) {
 	from := c.Camp
-	c.Camp = Camp{Cell: cell, Service: service, BarredCell: from.BarredCell}
+	c.Camp = Camp{Cell: cell, Service: service, BarredCells: from.BarredCells, barrings: from.barrings}
 	if cell != nil {
 		c.Camp.TAI = cell.TAI(plmn)
 	}
@@ -137,8 +139,9 @@ func (s *System) enterArea() {
 // BarServingCell treats the cell as barred for 300 s (TS 36.304 5.3.1).
 func (c *Context) BarServingCell() {
 	if c.Camp.Cell != nil {
-		c.Camp.BarredCell = c.Camp.Cell.Name
-		c.Start(cellBarTimer, 300*time.Second)
+		c.Camp.BarredCells = append(slices.Clip(c.Camp.BarredCells), c.Camp.Cell.Name)
+		c.Camp.barrings++
+		c.StartInstance(cellBarTimer, c.Camp.barrings, 300*time.Second)
 		c.Search |= Reselect
 	}
 }

@@ -167,7 +167,7 @@ func (c *Context) commonExpired(t *timer.Timer) {
 	case forbiddenTimer:
 		c.eraseForbiddenAreas()
 	case cellBarTimer:
-		c.Camp.BarredCell = ""
+		c.Camp.BarredCells = c.Camp.BarredCells[1:]
 		c.Search |= Reselect
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/uesim/uesim/internal/transcript"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/network"
+	"github.com/uesim/uesim/request"
 	"github.com/uesim/uesim/scenario"
 	"github.com/uesim/uesim/sim"
 	"github.com/uesim/uesim/trace"
@@ -123,6 +124,8 @@ type Recorder struct {
 	FirstUE int
 	// Err is the first error in writing.
 	Err error
+
+	restarted bool
 }
 
 // Observer returns the observer to run the scenario with.
@@ -135,9 +138,23 @@ func (c *Recorder) Observer() scenario.Observer {
 		case r.Uplink != nil:
 			record.Time, record.Initial, record.PDU = c.Start.Add(r.Uplink.At), r.Uplink.Initial, r.Uplink.PDU
 			record.Plain, _ = r.Uplink.Message.Append(nil) // with its container deciphered; it was encoded before
+			record.Restarted, c.restarted = c.restarted, false
 		default:
+			c.restarted = c.restarted || restarts(r.Input)
 			return
 		}
 		c.Err = cmp.Or(c.Err, c.To.Write(record))
 	}}
+}
+
+// restarts reports whether an event lifts the bans that a network has put on the UE.
+func restarts(event ue.Event) bool {
+	switch e := event.(type) {
+	case ue.SwitchOn, ue.InsertUSIM:
+		return true
+	case ue.Request:
+		_, selects := e.What.(request.PLMN)
+		return selects
+	}
+	return false
 }

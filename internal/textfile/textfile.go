@@ -138,9 +138,9 @@ func decode(r io.Reader) io.Reader {
 	order := utf16.LittleEndian
 	switch {
 	case bytes.HasPrefix(head, []byte{0xff, 0xfe}):
-	case bytes.HasPrefix(head, []byte{0xfe, 0xff}), zeros[0] > zeros[1]:
+	case bytes.HasPrefix(head, []byte{0xfe, 0xff}), zeros[0] > max(zeros[1], len(head)/8):
 		order = utf16.BigEndian
-	case zeros[1] == 0:
+	case zeros[1] <= len(head)/8:
 		return buffered
 	}
 	return transform.NewReader(buffered, utf16.UTF16(order, utf16.UseBOM).NewDecoder())

@@ -86,7 +86,8 @@ type PacketFilter struct {
 
 func decodeQoSRules(v []byte) (rules QoSRules, ok bool) {
 	for len(v) > 0 {
-		r, body := QoSRule{ID: v[0]}, []byte(nil)
+		r := QoSRule{ID: v[0]}
+		var body []byte
 		if body, v, ok = ie.Cut(v[1:], 2); !ok || len(body) == 0 || !r.decode(body) {
 			return nil, false
 		}
@@ -185,6 +186,7 @@ type QoSFlow struct {
 	Parameters []Parameter
 }
 
+//nolint:unparam // the generator gives every decoder this form
 func decodeQoSFlows(v []byte) (flows QoSFlows, ok bool) {
 	for len(v) >= 3 {
 		f := QoSFlow{QFI: v[0] & 0x3f, Operation: Operation(v[1] >> 5)}
@@ -219,9 +221,11 @@ type MappedBearer struct {
 	Parameters []Parameter
 }
 
+//nolint:unparam // the generator gives every decoder this form
 func decodeMappedBearers(v []byte) (bearers MappedBearers, ok bool) {
 	for len(v) > 0 {
-		m, body := MappedBearer{EBI: nas.EBI(v[0] >> 4)}, []byte(nil)
+		m := MappedBearer{EBI: nas.EBI(v[0] >> 4)}
+		var body []byte
 		if body, v, ok = ie.Cut(v[1:], 2); !ok || len(body) == 0 {
 			return nil, false
 		}

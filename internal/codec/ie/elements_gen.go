@@ -63,6 +63,7 @@ var FormCause = codec.Bits("Cause", 0b10, -1, codec.BitField{Offset: 0, Width: 8
 	{Value: 90, Texts: []string{"payload-was-not-forwarded"}},
 	{Value: 91, Texts: []string{"dnn-not-supported-or-not-subscribed-in-the-slice"}},
 	{Value: 92, Texts: []string{"insufficient-user-plane-resources-for-the-pdu-session"}},
+	{Value: 93, Texts: []string{"onboarding-services-terminated"}},
 	{Value: 95, Texts: []string{"semantically-incorrect-message"}},
 	{Value: 96, Texts: []string{"invalid-mandatory-information"}},
 	{Value: 97, Texts: []string{"message-type-non-existent-or-not-implemented"}},

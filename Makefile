@@ -17,6 +17,7 @@ bin/golangci-lint: tools/lint/go.mod tools/lint/go.sum
 
 lint: bin/golangci-lint
 	bin/golangci-lint run ./...
+	cd bench && ../bin/golangci-lint run ./...
 
 # One package at a time, so that the benchmarks do not compete for the cores.
 bench:

@@ -71,31 +71,61 @@ func (c *Chart) Edge(from, to State) (int, bool) {
 	return i - 1, i > 0
 }
 
-// Mermaid draws the chart as a Mermaid state diagram.
+// Mermaid draws the chart as a Mermaid flow chart.
 func (c *Chart) Mermaid() (string, error) {
-	return fsm.VisualizeWithType(c.machine(), fsm.MermaidFlowChart)
+	return fsm.VisualizeWithType(c.machine(c.grouped), fsm.MermaidFlowChart)
 }
 
 // Graphviz draws the chart in the DOT language.
-func (c *Chart) Graphviz() string { return fsm.Visualize(c.machine()) }
+func (c *Chart) Graphviz() string { return fsm.Visualize(c.machine(c.grouped)) }
 
-func (c *Chart) machine() *fsm.FSM {
+func (c *Chart) machine(sources func(Edge) []string) *fsm.FSM {
 	events := make(fsm.Events, len(c.edges))
 	for i, e := range c.edges {
-		events[i] = fsm.EventDesc{Name: e.Event, Dst: c.Name(e.To)}
-		for _, from := range e.From {
-			if from != e.To {
-				events[i].Src = append(events[i].Src, c.Name(from))
-			}
-		}
+		events[i] = fsm.EventDesc{Name: e.Event, Src: sources(e), Dst: c.Name(e.To)}
 	}
 	return fsm.NewFSM(c.Name(0), events, nil)
+}
+
+// sources names each state that an edge leaves.
+func (c *Chart) sources(e Edge) (names []string) {
+	for _, from := range e.From {
+		if from != e.To {
+			names = append(names, c.Name(from))
+		}
+	}
+	return names
+}
+
+// grouped is sources for a drawing. An edge that leaves all substates of a state
+// leaves STATE.* there, and one that leaves all that wait for the network leaves
+// *-INITIATED.
+func (c *Chart) grouped(e Edge) []string {
+	names := c.sources(e)
+	for _, name := range slices.Clone(names) {
+		group := groupOf(name)
+		outside := func(n string) bool { return groupOf(n) == group && n != c.Name(e.To) && !slices.Contains(names, n) }
+		if group != "" && slices.Contains(names, name) && !slices.ContainsFunc(c.names, outside) {
+			names = append(slices.DeleteFunc(names, func(n string) bool { return groupOf(n) == group }), group)
+		}
+	}
+	return names
+}
+
+func groupOf(name string) string {
+	if strings.HasSuffix(name, "-INITIATED") {
+		return "*-INITIATED"
+	}
+	if state, _, hasSubstates := strings.Cut(name, "."); hasSubstates {
+		return state + ".*"
+	}
+	return ""
 }
 
 // tabulate fires each event in each of its source states and notes where the
 // library arrives.
 func (c *Chart) tabulate() {
-	machine := c.machine()
+	machine := c.machine(c.sources)
 	c.table = make([]int16, len(c.names)*len(c.names))
 	for i, e := range c.edges {
 		for _, from := range e.From {

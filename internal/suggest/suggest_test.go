@@ -12,7 +12,7 @@ func TestNearest(t *testing.T) {
 	for name, want := range map[string]string{
 		"atach-request": "attach-request",
 		"ATTACH-REJET":  "attach-reject",
-		"powwer":         "power",
+		"powwer":        "power",
 		"tau-request":   "tracking-area-update-request",
 		"tracking":      "tracking-area-update-request",
 		"b":             "",

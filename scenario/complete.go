@@ -7,6 +7,7 @@ import (
 	"github.com/uesim/uesim/device"
 	"github.com/uesim/uesim/internal/codec"
 	"github.com/uesim/uesim/internal/kv"
+	"github.com/uesim/uesim/internal/timer"
 	"github.com/uesim/uesim/internal/words"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/network"
@@ -53,6 +54,8 @@ func (p *parser) candidates(before []string, typed string) []string {
 			return namesOf(levelNames, func(level string) string { return cell + "=" + level })
 		}
 		return asKeys(p.cellNames())
+	case verb == "check" && strings.Contains(typed, "="):
+		return p.checkValues(typed)
 	case verb == "check":
 		return asKeys(checkKeys())
 	case verb == "request" && findRequest(before[1]) != nil:
@@ -119,6 +122,23 @@ func (p *parser) keysAndValues(typed string, structs ...any) []string {
 		}
 	}
 	return namesOf(values, func(value string) string { return key + "=" + value })
+}
+
+// checkValues returns the values of a key of the check line, in either system.
+func (p *parser) checkValues(typed string) (values []string) {
+	written, _, _ := strings.Cut(typed, "=")
+	key := words.Name(strings.TrimSuffix(written, "!"))
+	for _, prefix := range []string{"", systemPrefixes[nas.EPS], systemPrefixes[nas.FiveGS]} {
+		if field := kv.For[ue.Status]().Find(prefix + key); field != nil {
+			values = append(values, field.Choices()...)
+		}
+	}
+	if key == "cell" {
+		values = p.cellNames()
+	} else if slices.Contains(timer.Names(), strings.ToUpper(key)) {
+		values = timerStates
+	}
+	return namesOf(values, func(value string) string { return written + "=" + value })
 }
 
 func asKeys(names []string) []string {

@@ -3,6 +3,7 @@ package scenario
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/uesim/uesim/internal/codec"
@@ -52,6 +53,10 @@ func parseRaw(a *arguments, delivery network.Delivery) (action, error) {
 	return func(r *runner) error { return r.ue.SendRaw(octets, delivery) }, err
 }
 
+// noCause is implied by a DL NAS TRANSPORT with a payload of its own. The default
+// one returns the UE's message, with the cause for not forwarding it.
+var noCause = word{Word: words.Word{Key: "5gmm-cause", Op: words.Equal, Value: "absent"}}
+
 // send has the network send its default contents for a message, with some fields changed.
 func (r *runner) send(tables []*codec.Table, fields []word, delivery network.Delivery) error {
 	system := r.ue.System()
@@ -71,6 +76,9 @@ func (r *runner) send(tables []*codec.Table, fields []word, delivery network.Del
 		return err
 	}
 	editor := codec.Edit(draft, r.defaults)
+	if t.Name == "dl-nas-transport" && slices.ContainsFunc(fields, func(w word) bool { return words.Name(w.Key) == "payload-container" }) {
+		fields = slices.Concat([]word{noCause}, fields)
+	}
 	for _, w := range fields {
 		if err := editor.Set(w.field()); err != nil {
 			return err

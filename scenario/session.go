@@ -4,6 +4,9 @@ import (
 	"errors"
 	"fmt"
 
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+
 	"github.com/uesim/uesim/sim"
 	"github.com/uesim/uesim/storage"
 	"github.com/uesim/uesim/ue"
@@ -14,12 +17,19 @@ type Session struct {
 	options Options
 	parser  *parser
 	runner  *runner
+	// repeating silences the log while lines run again.
+	repeating bool
 }
 
 // NewSession returns an empty bench. Since it goes back by running again, its
 // store is always a new one in memory, whatever the options say.
 func NewSession(options Options) (*Session, error) {
 	s := &Session{options: options}
+	if log := options.Logger; log != nil {
+		s.options.Logger = log.WithOptions(zap.IncreaseLevel(zap.LevelEnablerFunc(func(level zapcore.Level) bool {
+			return !s.repeating && log.Core().Enabled(level)
+		})))
+	}
 	return s, s.restart(nil)
 }
 
@@ -30,7 +40,7 @@ func (s *Session) Do(file string, number int, text string) error {
 	if err == nil && len(statement) == 0 {
 		return nil
 	}
-	before := s.Lines()
+	before := len(s.parser.scenario.program)
 	s.parser.scenario.File = file
 	if err == nil {
 		err = s.parser.add(statement)
@@ -38,26 +48,27 @@ func (s *Session) Do(file string, number int, text string) error {
 	if err != nil {
 		err = s.parser.locate(err)
 	} else {
-		err = s.runner.run(&s.parser.scenario.program[len(before)])
+		err = s.runner.run(&s.parser.scenario.program[before])
 	}
 	if err != nil {
-		return errors.Join(err, s.restart(before))
+		return errors.Join(err, s.restart(s.Lines()[:before]))
 	}
 	return nil
 }
 
-// Undo takes the last line back, by running the others again unobserved.
-func (s *Session) Undo() (Line, error) {
+// Undo takes the last n lines back, by running the others again unobserved, and
+// returns them in their order.
+func (s *Session) Undo(n int) ([]Line, error) {
 	lines := s.Lines()
-	if len(lines) == 0 {
-		return Line{}, errors.New("no line has run")
+	if n < 0 || n > len(lines) {
+		return nil, fmt.Errorf("cannot take back %d: the number of lines that have run is %d", n, len(lines))
 	}
-	return lines[len(lines)-1], s.restart(lines[:len(lines)-1])
+	return lines[len(lines)-n:], s.restart(lines[:len(lines)-n])
 }
 
 func (s *Session) restart(lines []Line) (err error) {
 	options := s.options
-	options.Store, options.Observers, options.Logger = storage.NewMemory(), nil, nil
+	options.Store, options.Observers, s.repeating = storage.NewMemory(), nil, true
 	s.parser = newParser("")
 	if s.runner, err = newRunner(s.parser.scenario, options); err != nil {
 		return err
@@ -74,7 +85,7 @@ func (s *Session) restart(lines []Line) (err error) {
 			return fmt.Errorf("a line that ran before does not run again: %w", err)
 		}
 	}
-	s.runner.options.Observers = s.options.Observers
+	s.runner.options.Observers, s.repeating = s.options.Observers, false
 	return nil
 }
 

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -46,29 +47,44 @@ func split(text string, line int) ([]word, error) {
 	return placed, at(line, err)
 }
 
+// readAll refuses a file that is too long before any of it is parsed.
+func readAll(text io.Reader) ([]byte, error) {
+	all, err := io.ReadAll(io.LimitReader(text, maxFileSize+1))
+	if len(all) > maxFileSize {
+		return nil, fmt.Errorf("the file is longer than the limit of %d MiB", maxFileSize>>20)
+	}
+	return all, err
+}
+
 // statements yields the words of each line, with those of the lines that continue it.
 func statements(text io.Reader) iter.Seq2[[]word, error] {
 	return func(yield func([]word, error) bool) {
-		limited := &io.LimitedReader{R: text, N: maxFileSize + 1}
-		lines := textfile.NewScanner(limited, maxLineSize)
+		all, err := readAll(text)
+		if err != nil {
+			yield(nil, at(1, err))
+			return
+		}
+		lines := textfile.NewScanner(bytes.NewReader(all), maxLineSize)
 		var open []word
+		var size int    // of the lines that open comes from
 		var broken bool // the line that the next may continue could not be read
-		for lines.Scan() && limited.N > 0 {
+		for lines.Scan() {
 			line := lines.Text()
 			next, err := split(line, lines.Line())
 			switch {
 			case err == nil && len(next) == 0:
 			case err == nil && next[0].Op != words.Bare && words.Indented(line) && (broken || open != nil):
-				open = append(open, next...)
+				if open, size = append(open, next...), size+len(line); size > maxLineSize {
+					yield(nil, at(lines.Line(), fmt.Errorf("with those that it continues, %w", &textfile.LineLimitError{Limit: maxLineSize})))
+					return
+				}
 			case open != nil && !broken && !yield(open, nil), err != nil && !yield(nil, err):
 				return
 			default:
-				open, broken = next, err != nil
+				open, size, broken = next, len(line), err != nil
 			}
 		}
 		switch {
-		case limited.N == 0:
-			yield(nil, at(lines.Line(), fmt.Errorf("the file is longer than the limit of %d MiB", maxFileSize>>20)))
 		case lines.Err() != nil:
 			yield(nil, at(lines.Line(), lines.Err()))
 		case open != nil && !broken:

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -58,7 +57,7 @@ and 2 for bad input or usage.`,
 // exitStatus prints an error that needs it, and returns the status for it.
 func exitStatus(err error) int {
 	switch {
-	case err == nil, errors.Is(err, syscall.EPIPE):
+	case err == nil, isClosedPipe(err):
 		return statusOK
 	case errors.Is(err, errFailed):
 		return statusFailed

@@ -5,8 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"os/signal"
 	"path/filepath"
+	"runtime"
+	"syscall"
 
 	"golang.org/x/term"
 
@@ -70,18 +74,38 @@ type outputFiles struct {
 	buffers []*bufio.Writer
 }
 
+// check finds out whether create would succeed, and changes nothing. With
+// several files, a bad name for one then does not cost the contents of another.
+func (o *outputFiles) check(flag, path string) error {
+	if path == "" {
+		return nil
+	}
+	info, err := os.Stat(path)
+	if err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+		return nil // the reader of a named pipe would take a close for the end
+	}
+	for _, other := range o.taken {
+		if taken, _ := os.Stat(other); taken != nil && info != nil && os.SameFile(info, taken) {
+			return fmt.Errorf("--%s: %s is an input or another output of this command", flag, path)
+		}
+	}
+	_, err = os.Lstat(path)
+	isNew := errors.Is(err, fs.ErrNotExist)
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
+	if err != nil {
+		return fmt.Errorf("--%s: %w", flag, err)
+	}
+	if err = f.Close(); isNew {
+		return os.Remove(path)
+	}
+	return err
+}
+
 // create opens the file of a flag, or returns nil if that is not given. A file
 // with keys in it is for its owner only.
 func (o *outputFiles) create(flag, path string, secret bool) (io.Writer, error) {
-	if path == "" {
-		return nil, nil
-	}
-	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
-		for _, other := range o.taken {
-			if taken, err := os.Stat(other); err == nil && os.SameFile(info, taken) {
-				return nil, fmt.Errorf("--%s: %s is an input or another output of this command", flag, path)
-			}
-		}
+	if err := o.check(flag, path); err != nil || path == "" {
+		return nil, err
 	}
 	mode := os.FileMode(0o666)
 	if secret {
@@ -91,6 +115,11 @@ func (o *outputFiles) create(flag, path string, secret bool) (io.Writer, error) 
 	if err != nil {
 		return nil, fmt.Errorf("--%s: %w", flag, err)
 	}
+	if info, err := f.Stat(); secret && err == nil && info.Mode().IsRegular() {
+		_ = f.Chmod(mode) // it may have been there before; some file systems have no modes
+	}
+	// The file is to be finished even if the reader of standard output leaves.
+	signal.Ignore(syscall.SIGPIPE)
 	buffer := bufio.NewWriter(f)
 	o.taken, o.files, o.buffers = append(o.taken, path), append(o.files, f), append(o.buffers, buffer)
 	return buffer, nil
@@ -104,9 +133,15 @@ func (o *outputFiles) close() error {
 	return errors.Join(errs...)
 }
 
+// isClosedPipe reports whether an error says that the reader of the output has left.
+func isClosedPipe(err error) bool {
+	const brokenPipe, noData = syscall.Errno(109), syscall.Errno(232) // of Windows
+	return errors.Is(err, syscall.EPIPE) || runtime.GOOS == "windows" && (errors.Is(err, brokenPipe) || errors.Is(err, noData))
+}
+
 // outcome puts an error of cleaning up before a mere failed check.
 func outcome(err, cleanup error) error {
-	if cleanup != nil && (err == nil || errors.Is(err, errFailed)) {
+	if cleanup != nil && !isClosedPipe(cleanup) && (err == nil || errors.Is(err, errFailed)) {
 		return cleanup
 	}
 	return err

@@ -9,6 +9,7 @@ import (
 	"github.com/uesim/uesim/internal/report"
 	"github.com/uesim/uesim/internal/transcript"
 	"github.com/uesim/uesim/internal/words"
+	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/trace"
 	"github.com/uesim/uesim/ue"
 )
@@ -73,7 +74,7 @@ func entriesOf(step *trace.Step) (entries []transcript.Entry) {
 		entries, read = append(entries, transcript.OfOutput(&step.Outputs[i], step.Start)), read || step.Outputs[i].Kind == ue.Received
 	}
 	if down, ok := step.Input.(ue.Downlink); ok && !read {
-		raw := transcript.Entry{At: step.At, USIM: down.USIM, Kind: transcript.Downlink, Text: fmt.Sprintf("<-- raw 0x%x", down.PDU)}
+		raw := transcript.Entry{At: step.At, USIM: down.USIM, Kind: transcript.Downlink, Text: transcript.Raw(nas.Downlink, down.PDU)}
 		entries = append([]transcript.Entry{raw}, entries...)
 	}
 	return entries

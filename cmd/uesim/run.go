@@ -79,6 +79,10 @@ func (r *suiteRun) open(scenarios []*scenario.Scenario) error {
 	for _, s := range scenarios {
 		r.files.taken = append(r.files.taken, s.File)
 	}
+	err := cmp.Or(r.files.check("trace", r.trace), r.files.check("html", r.html), r.files.check("junit", r.junit), r.files.check("pcap", r.pcap))
+	if err != nil {
+		return err
+	}
 	var errs [5]error
 	var pcapFile io.Writer
 	if r.state != "" {
@@ -113,7 +117,7 @@ func (r *suiteRun) runAll(scenarios []*scenario.Scenario) error {
 		if r.print(result); result.Failure != nil {
 			failed++
 		}
-		if err := r.console.flush(); err != nil {
+		if err := r.console.flush(); err != nil && (!isClosedPipe(err) || len(r.files.files) == 0) {
 			return err
 		}
 	}

@@ -13,7 +13,6 @@ import (
 	"github.com/uesim/uesim/internal/report"
 	"github.com/uesim/uesim/internal/transcript"
 	"github.com/uesim/uesim/nas"
-	"github.com/uesim/uesim/network"
 	"github.com/uesim/uesim/request"
 	"github.com/uesim/uesim/scenario"
 	"github.com/uesim/uesim/sim"
@@ -23,20 +22,17 @@ import (
 
 // Timeline returns an observer that describes each step, input and output.
 func Timeline(add func(transcript.Entry)) scenario.Observer {
+	var running string
 	return scenario.Observer{
 		Line: func(at time.Duration, line scenario.Line) {
-			if line.StartsStep {
+			if running = line.Text; line.StartsStep {
 				add(transcript.Entry{At: at, Kind: transcript.Step, Text: line.String()})
 			}
 		},
 		Record: func(r *sim.Record) {
 			switch {
 			case r.Downlink != nil:
-				text := transcript.Octets(nas.Downlink, r.Downlink.Plain)
-				if p := r.Downlink.Protection; p == network.BadMAC || p == network.Replayed {
-					text += " protection=" + p.String()
-				}
-				add(transcript.Entry{At: r.At, USIM: r.USIM, Kind: transcript.Downlink, Text: text})
+				add(transcript.Entry{At: r.At, USIM: r.USIM, Kind: transcript.Downlink, Text: downlinkLine(r.Downlink.Plain, running)})
 			case r.Input != nil:
 				if e, ok := transcript.OfInput(r.At, r.Input); ok {
 					add(e)

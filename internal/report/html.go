@@ -49,8 +49,10 @@ func ladder(t Timeline) []rung {
 		}
 		switch e.Kind {
 		case transcript.Uplink, transcript.Downlink:
-			if all, err := words.Split(e.Text); err == nil && len(all) > 1 {
+			if all, err := words.Split(e.Text); err == nil && len(all) > 1 && all[1].Value != "raw" {
 				r.Text, r.Fields = all[1].Value, all[2:]
+			} else {
+				_, r.Text, _ = strings.Cut(e.Text, " ")
 			}
 		case transcript.Step:
 			step = len(rungs)

@@ -41,8 +41,11 @@ func New(out io.Writer, file *scenario.Scenario, seed uint64) (s *Stepper, err e
 	if file != nil {
 		s.rest = file.Lines()
 	}
-	collect := observe.Timeline(func(e transcript.Entry) { s.entries = append(s.entries, e) })
-	collect.Line = nil
+	collect := observe.Timeline(func(e transcript.Entry) {
+		if e.Kind != transcript.Step {
+			s.entries = append(s.entries, e)
+		}
+	})
 	s.session, err = scenario.NewSession(scenario.Options{Seed: seed, Observers: []scenario.Observer{collect}})
 	return s, err
 }
@@ -91,8 +94,10 @@ const source = "stdin"
 // *scenario.Failure, or a mistake; the last two have changed nothing.
 func (s *Stepper) Do(number int, text string) error {
 	all, err := words.Split(text)
-	if err != nil || len(all) == 0 {
-		return s.run(source, number, text, false)
+	if err != nil {
+		return fmt.Errorf("%s:%d: %w", source, number, err)
+	} else if len(all) == 0 {
+		return nil
 	}
 	c, found := findCommand(all[0].Value)
 	if !found {
@@ -124,9 +129,7 @@ func (s *Stepper) run(file string, number int, text string, fromFile bool) error
 	if err := s.session.Do(file, number, text); err != nil {
 		return err
 	}
-	if len(s.session.Lines()) > len(s.fromFile) {
-		s.fromFile = append(s.fromFile, fromFile)
-	}
+	s.fromFile = append(s.fromFile, fromFile)
 	for _, e := range s.entries {
 		s.printf("%s", e)
 	}
@@ -192,22 +195,22 @@ func (s *Stepper) advance(stop func() bool) error {
 
 func (s *Stepper) back(args []string) error {
 	n, err := count(args)
-	if err == nil && n > len(s.fromFile) {
-		err = fmt.Errorf("only %d lines have run", len(s.fromFile))
+	if err != nil {
+		return err
 	}
-	for ; err == nil && n > 0; n-- {
-		var line scenario.Line
-		if line, err = s.session.Undo(); err != nil {
-			break
-		}
-		last := len(s.fromFile) - 1
-		if s.fromFile[last] {
-			s.rest = append([]scenario.Line{line}, s.rest...)
-		}
-		s.fromFile = s.fromFile[:last]
-		s.printf("took back: %s", line)
+	lines, err := s.session.Undo(n)
+	if err != nil {
+		return err
 	}
-	return err
+	var again []scenario.Line
+	kept := len(s.fromFile) - n
+	for i, line := range lines {
+		if s.printf("took back: %s", line); s.fromFile[kept+i] {
+			again = append(again, line)
+		}
+	}
+	s.rest, s.fromFile = append(again, s.rest...), s.fromFile[:kept]
+	return nil
 }
 
 func (s *Stepper) help([]string) error {

@@ -34,9 +34,14 @@ func Message(dir nas.Direction, msg nas.Message) string {
 func Octets(dir nas.Direction, octets []byte) string {
 	draft, err := codec.Split(dir, octets)
 	if err != nil {
-		return fmt.Sprintf("%s raw 0x%x # %v", Arrow(dir), octets, err)
+		return Raw(dir, octets) + " # " + err.Error()
 	}
 	return Arrow(dir) + " " + draft.String()
+}
+
+// Raw returns the line that sends some octets as they are.
+func Raw(dir nas.Direction, octets []byte) string {
+	return fmt.Sprintf("%s raw 0x%x", Arrow(dir), octets)
 }
 
 // Clock returns a simulated time as hours, minutes and seconds.

@@ -60,7 +60,7 @@ func release(version, platform string) error {
 
 // fill puts what an archive holds into dir.
 func fill(dir, version, goos, goarch string) error {
-	build := exec.Command("go", "build", "-trimpath", "-ldflags", "-s -w -X main.version="+version,
+	build := exec.Command("go", "build", "-trimpath", "-ldflags", "-s -w -X main.release="+version,
 		"-o", dir+string(filepath.Separator), "./cmd/uesim")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+goos, "GOARCH="+goarch)
 	build.Stderr = os.Stderr

@@ -1,6 +1,7 @@
 package nas
 
 import (
+	"encoding/hex"
 	"slices"
 	"strings"
 
@@ -17,8 +18,20 @@ type PLMN struct {
 // PLMNFromOctets returns the PLMN coded as in TS 24.008 10.5.1.13.
 func PLMNFromOctets(o [3]byte) PLMN { return PLMN{[3]byte{^o[0], ^o[1], ^o[2]}} }
 
-// ParsePLMN reads "001-01", "001/01" or "00101".
+// notDecimal starts the text of a PLMN with a digit above 9, which a network may
+// send (TS 24.008 10.5.1.3). Its octets follow.
+const notDecimal = "hex-"
+
+// ParsePLMN reads "001-01", "001/01" or "00101", and whatever String returns.
 func ParsePLMN(s string) (PLMN, error) {
+	if s == lex.None {
+		return PLMN{}, nil
+	}
+	if octets, ok := strings.CutPrefix(s, notDecimal); ok {
+		if o, err := hex.DecodeString(octets); err == nil && len(o) == 3 {
+			return PLMNFromOctets([3]byte(o)), nil
+		}
+	}
 	d := s
 	if len(s) > 3 && (s[3] == '-' || s[3] == '/') {
 		d = s[:3] + s[4:]
@@ -98,12 +111,17 @@ func (p PLMN) country() int {
 	}
 }
 
-// String returns the form "001-01".
+// String returns the form "001-01", or "hex-00f13c" if a digit is above 9.
 func (p PLMN) String() string {
 	if p.IsZero() {
 		return lex.None
 	}
-	return string(p.AppendMNC(append(p.AppendMCC(make([]byte, 0, 7)), '-')))
+	text := string(p.AppendMNC(append(p.AppendMCC(make([]byte, 0, 7)), '-')))
+	if strings.ContainsAny(text, "abcdef") {
+		octets := p.Octets()
+		return notDecimal + hex.EncodeToString(octets[:])
+	}
+	return text
 }
 
 // MarshalText implements [encoding.TextMarshaler].

@@ -80,13 +80,16 @@ func BenchmarkFleet(b *testing.B) {
 	for _, ues := range []int{100_000, 1_000_000} {
 		b.Run(strconv.Itoa(ues), func(b *testing.B) {
 			var peak float64
+			var cpu time.Duration
 			for b.Loop() {
 				cmd := exec.CommandContext(b.Context(), "uesim", "fleet", registerExample, "--ues", strconv.Itoa(ues), "--spread", "1h")
 				out, err := cmd.Output()
 				require.NoError(b, err)
 				require.Contains(b, string(out), fmt.Sprintf("\n%d passed, 0 failed\n", ues))
+				cpu += cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
 				peak = max(peak, float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)*1024/1e6)
 			}
+			b.ReportMetric(cpu.Seconds()/float64(b.N), "CPU-s/op")
 			b.ReportMetric(peak, "MB-peak")
 			b.ReportMetric(float64(b.N*ues)/b.Elapsed().Seconds(), "UEs/s")
 		})

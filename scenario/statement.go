@@ -53,6 +53,10 @@ func readAll(text io.Reader) ([]byte, error) {
 	if len(all) > maxFileSize {
 		return nil, fmt.Errorf("the file is longer than the limit of %d MiB", maxFileSize>>20)
 	}
+	// Either line ending, or both, in any of the encodings.
+	if max(bytes.Count(all, []byte("\n")), bytes.Count(all, []byte("\r"))) > maxLines {
+		return nil, fmt.Errorf("the file has more lines than the limit of %d", maxLines)
+	}
 	return all, err
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/uesim/uesim/nas/eps"
 	"github.com/uesim/uesim/nas/fivegs"
 	"github.com/uesim/uesim/radio"
+	"github.com/uesim/uesim/request"
 	"github.com/uesim/uesim/sim"
 	"github.com/uesim/uesim/ue"
 )
@@ -90,7 +91,21 @@ func TestErrorsTellWhatHappened(t *testing.T) {
 	_, err = phone.Take(time.Minute)
 	require.ErrorIs(t, err, sim.ErrSilent)
 	assert.Equal(t, time.Minute, bench.Now())
+	assert.Equal(t, []ue.Timer{{Name: "T3412", Left: 53 * time.Minute}}, phone.Status().Timers)
 
 	require.ErrorContains(t, bench.Power(sim.Levels{"C": -85}), `there is no cell "C"`)
 	require.ErrorIs(t, bench.Wait(201*365*24*time.Hour), sim.ErrLimit)
+}
+
+// No rule of the UE is known to loop, so here a user asks for service after each release.
+func TestRunawayStops(t *testing.T) {
+	var phone *sim.UE
+	bench, phone := switchedOn(t, sim.Config{Observer: func(r *sim.Record) {
+		if r.Output != nil && r.Output.String() == "start T3412 for 54m" {
+			require.NoError(t, phone.Request(request.Data{}))
+		}
+	}})
+	err := bench.Proceed()
+	require.ErrorIs(t, err, sim.ErrLimit)
+	assert.ErrorContains(t, err, "1000 steps at one instant")
 }

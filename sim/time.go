@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 )
@@ -26,7 +27,16 @@ func (b *Bench) run(d time.Duration, done func() (bool, error)) (bool, error) {
 	if d > maxTime-b.Now() {
 		return false, fmt.Errorf("%w: a bench runs for 200 years at most", ErrLimit)
 	}
-	end := b.Now() + d
+	start := b.Now()
+	stopped, err := b.runTo(start+d, done)
+	// Nothing is due, but a UE's status is to show what is left of its timers now.
+	for i := 0; i < len(b.phones) && b.Now() > start; i++ {
+		err = cmp.Or(err, b.phones[i].tick())
+	}
+	return stopped, err
+}
+
+func (b *Bench) runTo(end time.Duration, done func() (bool, error)) (bool, error) {
 	for {
 		if stop, err := done(); stop || err != nil {
 			return stop, err

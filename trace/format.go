@@ -26,7 +26,9 @@ const (
 	maxLine = 1 << 20
 	maxTime = 100 * 365 * 24 * time.Hour
 	// maxQuiet bounds the timers that may run out between two lines.
-	maxQuiet = 1_000_000
+	maxQuiet = 100_000
+	// maxItems bounds the cells or USIMs of a line.
+	maxItems = 1000
 
 	// wait is the input that only lets time pass.
 	wait = "wait"
@@ -99,6 +101,9 @@ func appendSeconds(b []byte, d time.Duration) []byte {
 
 // parseSeconds reads seconds as a JSON number, or a duration such as "54m".
 func parseSeconds(text string) (time.Duration, error) {
+	if whole, err := strconv.ParseUint(text, 10, 31); err == nil { // 68 years at most
+		return time.Duration(whole) * time.Second, nil
+	}
 	seconds, err := strconv.ParseFloat(text, 64)
 	if err == nil {
 		if seconds > maxTime.Seconds() {

@@ -113,13 +113,23 @@ func bindList[T any](value gjson.Result) ([]T, error) {
 		return nil, errors.New("want a list in square brackets")
 	}
 	var list []T
-	for i, item := range value.Array() {
-		list = append(list, *new(T))
-		if err := bindObject(item, &list[i]); err != nil {
-			return nil, fmt.Errorf("item %d: %w", i+1, err)
+	var members object
+	var err error
+	value.ForEach(func(_, item gjson.Result) bool {
+		if len(list) == maxItems {
+			err = fmt.Errorf("the list is longer than the limit of %d items", maxItems)
+			return false
 		}
-	}
-	return list, nil
+		list = append(list, *new(T))
+		if members, err = parseObject(members[:0], item); err == nil {
+			err = members.bind(&list[len(list)-1])
+		}
+		if err != nil {
+			err = fmt.Errorf("item %d: %w", len(list), err)
+		}
+		return err == nil
+	})
+	return list, err
 }
 
 // textOf turns a JSON value into the text that a scenario would have.

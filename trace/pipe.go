@@ -58,7 +58,8 @@ func (p *pipe) begin(h *header) error {
 }
 
 func (p *pipe) serve() error {
-	e, err := p.lines.entry()
+	var e entry
+	err := p.lines.parse(&e)
 	switch {
 	case err != nil, e.role == noteLine:
 		return err

@@ -82,25 +82,29 @@ func (r *reader) next() bool {
 
 func (r *reader) fault(err error) error { return &LineError{r.Line(), err} }
 
-// entry parses the current line.
-func (r *reader) entry() (e entry, err error) {
+// parse reads the current line into e.
+func (r *reader) parse(e *entry) error {
+	if e.role, e.at = noteLine, (nas.Opt[time.Duration]{}); isWrittenNote(r.Bytes()) {
+		return nil
+	}
 	o, err := parseLine(r.members[:0], r.Text())
 	if err != nil {
-		return e, err
+		return err
 	}
 	r.members = o
 	if o.has("note") || o.has("done") {
-		return entry{role: noteLine}, nil
+		return nil
 	}
 	o.take("comment")
 	if o.has("format") || o.has("version") {
+		e.role = headerLine
 		e.header, err = parseHeader(o)
-		return e, err
+		return err
 	}
 	if t, timed := o.take("t"); timed {
 		e.at.Present = true
 		if e.at.Value, err = parseSeconds(strings.Trim(t.Raw, `"`)); err != nil {
-			return e, err
+			return err
 		}
 	}
 	o.take("message")
@@ -109,11 +113,19 @@ func (r *reader) entry() (e entry, err error) {
 		e.event, err = parseInput(strings.ToLower(name.String()), o)
 	} else if name, found := o.take("out"); found {
 		e.role = outputLine
-		e.output, err = parseOutput(name.String(), o)
+		err = e.output.parse(name.String(), o)
 	} else {
 		err = errors.New(`the line has none of the keys "in", "out", "note" and "format"`)
 	}
-	return e, err
+	return err
+}
+
+// isWrittenNote knows a note as a Writer puts it. Most lines are such, and need
+// not be taken apart.
+func isWrittenNote(text []byte) bool {
+	rest, timed := bytes.CutPrefix(text, []byte(`{"t":`))
+	comma := bytes.IndexByte(rest, ',')
+	return timed && comma > 0 && bytes.HasPrefix(rest[comma:], []byte(`,"note":"`)) && gjson.ValidBytes(text)
 }
 
 func parseHeader(o object) (*header, error) {
@@ -146,9 +158,7 @@ func (h *header) set(key string, value gjson.Result) (err error) {
 			return errors.New("want a whole number from 0 to 2^64-1")
 		}
 	case "start":
-		if h.start, err = time.Parse(time.RFC3339Nano, value.String()); err != nil {
-			return errors.New("want a time such as 1970-01-01T00:00:00Z")
-		}
+		h.start, err = parseStart(value.String())
 	case "settings":
 		return bindObject(value, &h.config.Settings)
 	case "usims":
@@ -159,6 +169,16 @@ func (h *header) set(key string, value gjson.Result) (err error) {
 		return suggest.Unknown("key", key, []string{"format", "version", "name", "seed", "start", "settings", "usims", "state"})
 	}
 	return err
+}
+
+// parseStart also takes the forms of ISO 8601 that Python and SQL write.
+func parseStart(text string) (time.Time, error) {
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05Z07"} {
+		if start, err := time.Parse(layout, strings.Replace(text, " ", "T", 1)); err == nil {
+			return start, nil
+		}
+	}
+	return time.Time{}, errors.New("want a time with its zone, such as 1970-01-01T00:00:00Z")
 }
 
 func parseInput(name string, o object) (ue.Event, error) {
@@ -202,16 +222,17 @@ func parseRequest(o object) (e ue.Request, err error) {
 	return e, suggest.Unknown("request", name.String(), requestNames())
 }
 
-func parseOutput(name string, o object) (out output, err error) {
+func (out *output) parse(name string, o object) (err error) {
+	*out = output{}
 	if out.kind.UnmarshalText([]byte(name)) != nil || !isVisible(out.kind) {
 		var valid []string
 		for _, kind := range visible {
 			valid = append(valid, kind.String())
 		}
-		return out, suggest.Unknown("output", name, valid)
+		return suggest.Unknown("output", name, valid)
 	}
-	if err = o.bind(&out); err == nil && out.kind == ue.Uplink && len(out.PDU) == 0 {
+	if err = o.bind(out); err == nil && out.kind == ue.Uplink && len(out.PDU) == 0 {
 		err = errors.New(`an uplink needs its octets under "pdu"`)
 	}
-	return out, err
+	return err
 }

@@ -44,13 +44,14 @@ type Result struct {
 func Replay(r io.Reader, observer func(*Step)) (*Result, error) {
 	run := replay{lines: newReader(r), observer: observer, step: Step{Trace: -1}}
 	// Each line is played once the next is known, which tells Step.Recorded.
-	current, more, err := run.read()
+	current, next := new(entry), new(entry)
+	more, err := run.read(current)
 	for more && err == nil && run.Divergence == nil {
-		next, hasNext, nextErr := run.read()
-		if err = run.play(&current, hasNext && next.role >= outputLine); err != nil {
+		more, err = run.read(next)
+		if err := run.play(current, more && next.role >= outputLine); err != nil {
 			return nil, &LineError{current.line, err}
 		}
-		current, more, err = next, hasNext, nextErr
+		current, next = next, current
 	}
 	switch {
 	case run.Divergence != nil:
@@ -83,23 +84,23 @@ type replay struct {
 	unmatched *Divergence
 }
 
-func (r *replay) read() (e entry, ok bool, err error) {
+func (r *replay) read(e *entry) (ok bool, err error) {
 	if !r.lines.next() {
 		if err := r.lines.Err(); err != nil {
-			return e, false, r.lines.fault(err)
+			return false, r.lines.fault(err)
 		}
-		return e, false, nil
+		return false, nil
 	}
-	e, err = r.lines.entry()
+	err = r.lines.parse(e)
 	e.line = r.lines.Line()
+	if err == nil {
+		return true, nil
+	}
 	if _, broken := errors.AsType[syntaxError](err); broken && !r.lines.Ended() && bytes.HasPrefix(bytes.TrimSpace(r.lines.Bytes()), []byte("{")) {
 		r.CutOff = e.line
-		return e, false, nil
+		return false, nil
 	}
-	if err != nil {
-		return e, false, r.lines.fault(err)
-	}
-	return e, true, nil
+	return false, r.lines.fault(err)
 }
 
 func (r *replay) play(e *entry, recorded bool) error {
@@ -182,8 +183,9 @@ func (r *replay) compare(e *entry) error {
 		return err
 	}
 	if len(r.waiting) == 0 {
+		_, err := r.player.ue.Advance() // nothing is due, but the timers that it shows have run on
 		r.Divergence = r.diverge(e.line, &e.output, nil)
-		return nil
+		return err
 	}
 	if actual := outputOf(&r.waiting[0], r.step.Start); !actual.equal(&e.output) {
 		r.Divergence = r.diverge(e.line, &e.output, &r.waiting[0])

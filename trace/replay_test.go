@@ -140,9 +140,10 @@ func TestDivergence(t *testing.T) {
 		assert.Contains(t, d.Problem, "an output that the trace lacks")
 	})
 	t.Run("an output too few", func(t *testing.T) {
-		d := replay(t, text+`{"out":"disconnect","cell":"A"}`).Divergence
+		d := replay(t, text+`{"t":"1h8m","out":"disconnect","cell":"A"}`).Divergence
 		require.NotNil(t, d)
 		assert.Equal(t, "the UE does not have this output", d.Problem)
+		assert.Equal(t, []ue.Timer{{Name: "T3412", Left: 40 * time.Minute}}, d.Status.Timers)
 	})
 	t.Run("another time", func(t *testing.T) {
 		require.Contains(t, text, update)
@@ -197,15 +198,16 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		return encoded
 	}
 	for name, saved := range map[string]string{
-		"BOM":              "\ufeff" + text,
-		"CRLF":             encode(encoding.Nop),
-		"UTF-16LE":         encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
-		"UTF-16BE":         encode(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)),
-		"Windows-1252":     encode(charmap.Windows1252),
-		"blank lines":      strings.ReplaceAll(text, "\n", "\n\n \t\n"),
-		"tabs and spaces":  strings.NewReplacer(`":`, "\":\t", `,"`, `, "`, "\n", " \n\t").Replace(text),
-		"no last line end": strings.TrimSpace(text),
-		"upper-case hex":   regexp.MustCompile(`"pdu":"\w+"`).ReplaceAllStringFunc(text, strings.ToUpper),
+		"BOM":                "\ufeff" + text,
+		"CRLF":               encode(encoding.Nop),
+		"UTF-16LE":           encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
+		"UTF-16BE":           encode(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)),
+		"Windows-1252":       encode(charmap.Windows1252),
+		"blank lines":        strings.ReplaceAll(text, "\n", "\n\n \t\n"),
+		"tabs and spaces":    strings.NewReplacer(`":`, "\":\t", `,"`, `, "`, "\n", " \n\t").Replace(text),
+		"start with a space": strings.Replace(text, "T00:00:00Z", " 00:00:00.000+0000", 1),
+		"no last line end":   strings.TrimSpace(text),
+		"upper-case hex":     regexp.MustCompile(`"pdu":"\w+"`).ReplaceAllStringFunc(text, strings.ToUpper),
 	} {
 		result, err := trace.Replay(strings.NewReader(saved), func(step *trace.Step) { assert.Equal(t, "Zürich", step.Name, name) })
 		require.NoError(t, err, name)

@@ -7,15 +7,23 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/uesim/uesim/internal/shared"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"uesim": main}) }
 
 // TestScripts runs each testdata/*.txtar. Beside the usual commands, a script
 // has "status N PROGRAM ARG…", which runs a program and checks its exit status.
+// $CHECKOUT is the top folder of the project.
 func TestScripts(t *testing.T) {
+	root := shared.Root(t)
 	testscript.Run(t, testscript.Params{
-		Dir:  "testdata",
+		Dir: "testdata",
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("CHECKOUT", root)
+			return nil
+		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": checkStatus},
 	})
 }

@@ -17,7 +17,7 @@ var sources embed.FS
 
 var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
-		"duration": words.FormatDuration, "ladder": ladder, "lanes": lanes,
+		"duration": words.FormatDuration, "ladder": ladder, "lanes": lanes, "lines": strings.Lines,
 	}).ParseFS(sources, "*.html", "*.css"))
 })
 
@@ -27,6 +27,8 @@ func HTML(w io.Writer, page Page) error { return templates().ExecuteTemplate(w, 
 // rung is a row of the message ladder.
 type rung struct {
 	Time, Class string
+	// Same marks the time of the rung before, and First the first finding.
+	Same, First bool
 	// Who names the USIM or the frame, if that matters.
 	Who  string
 	Text string
@@ -36,7 +38,7 @@ type rung struct {
 
 func ladder(t Timeline) []rung {
 	var rungs []rung
-	step := -1
+	step, found := -1, false
 	for i, e := range t.entries {
 		if i == maxEntries/2 && t.skipped > 0 {
 			rungs = append(rungs, rung{Class: "step", Text: fmt.Sprintf("%d entries are left out", t.skipped)})
@@ -57,10 +59,11 @@ func ladder(t Timeline) []rung {
 		case transcript.Step:
 			step = len(rungs)
 		case transcript.Finding:
-			if step >= 0 {
+			if r.First, found = !found, true; step >= 0 {
 				rungs[step].Class = "step failed"
 			}
 		}
+		r.Same = i > 0 && e.At == t.entries[i-1].At && r.Who == ""
 		rungs = append(rungs, r)
 	}
 	return rungs

@@ -39,6 +39,7 @@ func (m *machine) esm() sm.ESM { return sm.NewESM(m.System) }
 // Evaluate starts what is due and allowed (TS 24.301 5.2).
 func (m *machine) Evaluate() {
 	m.esm().Review()
+	defer m.esm().Review() // what follows may end the registration
 	m.reviewNonEPS()
 	if m.DetachInterrupts() {
 		m.detach(m.detachType())

@@ -120,9 +120,10 @@ func (m *machine) sendRequest(msg nas.Message, ksi *nas.KSI, fromN1 bool) {
 	if !fromN1 {
 		return
 	}
-	m.Link.Secure = false
-	if mapped := keys.MapToEPS(keys.Last(nas.Uplink)); mapped.Algorithms.Integrity == security.Null && !m.InEmergency() {
+	// A link that is secure already stays so, with the new context (TS 24.301 4.4.4.2).
+	if mapped := keys.MapToEPS(keys.Last(nas.Uplink)); mapped.Algorithms.Integrity == security.Null && keys.Algorithms.Integrity != security.Null {
 		m.Keys.Authenticated(mapped) // the AMF named no EPS algorithms, so a command has to
+		m.Link.Secure = false
 	} else {
 		m.Keys.Replace(security.Context{State: mapped})
 	}

@@ -120,5 +120,6 @@ func (m *machine) pagedByIMSI() {
 	m.StopGuard()
 	m.StopRetrying()
 	m.esm().LiftAllBans()
+	m.Forbidden.Waived = true
 	m.Apply(mm.Unknown, true)
 }

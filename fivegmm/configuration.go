@@ -63,6 +63,7 @@ func bare(msg *fivegs.ConfigurationUpdateCommand) bool {
 func (m *machine) registrationRequested(msg *fivegs.ConfigurationUpdateCommand) {
 	newSlices := len(msg.AllowedNSSAI) > 0 || len(msg.ConfiguredNSSAI) > 0 || msg.NetworkSlicingIndication.Value.NSSCI
 	atOnce := msg.MICOIndication.Present || msg.AdditionalConfigurationIndication.Value || msg.UERadioCapabilityIDDeletionIndication.Value
+	m.Pending |= mm.ConfigurationUpdated
 	if atOnce && !newSlices {
 		m.Pending |= requested
 		return

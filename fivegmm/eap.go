@@ -58,10 +58,15 @@ func nai(suci *fivegs.SUCI) string {
 	return user + "@" + strings.Replace(security.ServingNetworkName(suci.PLMN), "5G:", "5gc.", 1)
 }
 
+// awaitsEAPResult reports whether the partial context is that of the last authentication.
+func (m *machine) awaitsEAPResult() bool {
+	return m.fresh != nil && m.Keys.Partial && m.Keys.NonCurrent.KSI == m.fresh.ksi
+}
+
 // onEAPResult takes an EAP-success or EAP-failure (TS 24.501 5.4.1.2.2.8, 5.4.1.2.2.11).
 func (m *machine) onEAPResult(octets, abba []byte) {
 	result, _ := eap.Parse(octets)
-	switch partial := m.fresh != nil && m.Keys.Partial && m.Keys.NonCurrent.KSI == m.fresh.ksi; result.Code {
+	switch partial := m.awaitsEAPResult(); result.Code {
 	case eap.Success:
 		m.Decide("TS 24.501 5.4.1.2.2.8", "the authentication has succeeded")
 		if partial && abba != nil {

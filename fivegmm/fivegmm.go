@@ -55,6 +55,7 @@ func (m *machine) sm() sm.FiveGSM { return sm.NewFiveGSM(m.System) }
 // Evaluate starts what is due and allowed (TS 24.501 5.2).
 func (m *machine) Evaluate() {
 	m.sm().Review()
+	defer m.sm().Review() // what follows may end the registration
 	m.reviewRejectedSlices()
 	if m.sm().Status(true) != 0 {
 		m.ActiveTime.Present = false // an emergency session ends MICO mode (TS 24.501 5.3.6)
@@ -129,6 +130,9 @@ func (m *machine) Expired(t *timer.Timer, instance uint8) {
 func (m *machine) LowerLayers(indication mm.Indication) {
 	if indication == mm.NewCell && m.InterSystem() && m.State() == mm.RegisteredNoCell {
 		m.forgetRejected(anySlice) // the UE has since updated in EPS (TS 24.501 4.6.2.2)
+	}
+	if last, ok := m.Link.Last.(*fivegs.SecurityModeComplete); ok && indication == mm.MessageLost && last.NASMessageContainer != nil {
+		m.concealed = true // the network still lacks the whole initial message
 	}
 	manual := m.Settings.Selection.Mode == device.Manual
 	if indication == mm.NewCell && manual && m.Registered && m.Camp.Service == mm.NormalService && !m.cagAllowsCell() {

@@ -6,6 +6,7 @@ import (
 	"github.com/uesim/uesim/internal/mm"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/fivegs"
+	"github.com/uesim/uesim/nas/security"
 )
 
 // Receive checks a downlink message and hands it to its procedure.
@@ -77,12 +78,19 @@ func (m *machine) dispatch(msg nas.Message, in mm.Inbound) bool {
 	return true
 }
 
-// dispatchCommon takes the network's common procedures, which end the wait for
-// a release after an accept (TS 24.501 5.3.1.3).
-func (m *machine) dispatchCommon(msg nas.Message, in mm.Inbound) bool {
+// keepConnection ends the wait for a release after an accept (TS 24.501 5.3.1.3).
+func (m *machine) keepConnection() {
 	calm := m.State() == mm.RegisteredNormal || m.State() == mm.RegisteredNonAllowed
 	if calm && !m.Attempt.Leave && m.Pending == 0 && !m.BackingOff() {
 		m.Stop(mm.T3540)
+	}
+}
+
+// dispatchCommon takes the network's common procedures, which keep the
+// connection. A SECURITY MODE COMMAND has yet to pass its check.
+func (m *machine) dispatchCommon(msg nas.Message, in mm.Inbound) bool {
+	if in.Header != security.NewContext {
+		m.keepConnection()
 	}
 	switch msg := msg.(type) {
 	case *fivegs.AuthenticationRequest:

@@ -3,6 +3,7 @@ package fivegmm
 import (
 	"bytes"
 
+	"github.com/uesim/uesim/internal/eap"
 	"github.com/uesim/uesim/internal/mm"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/fivegs"
@@ -16,8 +17,9 @@ func (m *machine) onSecurityModeCommand(msg *fivegs.SecurityModeCommand, pdu []b
 		m.Send(&fivegs.SecurityModeReject{Cause: nas.UESecurityCapabilitiesMismatch})
 		return
 	}
-	if msg.EAPMessage != nil {
-		m.onEAPResult(msg.EAPMessage, msg.ABBA)
+	held := m.Keys
+	if result, _ := eap.Parse(msg.EAPMessage); msg.EAPMessage != nil && result.Code == eap.Success && m.awaitsEAPResult() && msg.ABBA != nil {
+		m.deriveKAMF(msg.ABBA) // the check needs the key, and all else waits for the check
 	}
 	extra := msg.Additional5GSecurityInformation.Value
 	state, err := m.Commanded(msg.KSI, msg.SelectedNASSecurityAlgorithms)
@@ -29,16 +31,21 @@ func (m *machine) onSecurityModeCommand(msg *fivegs.SecurityModeCommand, pdu []b
 		err = m.TakeIntoUse(state, pdu)
 	}
 	if err != nil {
+		m.Keys = held
 		m.Decidef("TS 24.501 5.4.2.5", "reject the command: %v", err)
 		m.Send(&fivegs.SecurityModeReject{Cause: nas.SecurityModeRejected})
 		return
 	}
+	if msg.EAPMessage != nil {
+		m.onEAPResult(msg.EAPMessage, msg.ABBA)
+	}
 	m.Decide("TS 24.501 5.4.2.3", "take the security context into use")
+	m.keepConnection()
 	if fresh, stored := m.fresh, &m.Files.FiveGS; fresh != nil && fresh.ksi == msg.KSI {
 		stored.KAUSF, stored.KSEAF, stored.SORCounter, m.fresh = fresh.kausf, fresh.kseaf, 0, nil
 	}
 	complete := &fivegs.SecurityModeComplete{IMEISV: nas.Opt[nas.IMEISV]{Value: m.IMEISV(), Present: msg.IMEISVRequest.Value}}
-	if mm.InProcedure(m.State()) && m.initial != nil && (m.concealed || extra.RINMR) {
+	if m.initial != nil && (m.concealed || extra.RINMR && mm.InProcedure(m.State())) {
 		complete.NASMessageContainer, m.concealed = bytes.Clone(m.Encode(m.initial)), false
 	}
 	m.SendAs(complete, security.NewContextCiphered, &m.Keys.Current)

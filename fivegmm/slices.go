@@ -73,7 +73,7 @@ func (m *machine) requestedNSSAI() (list nas.NSSAI, fromDefault bool) {
 		}
 	}
 	if len(list) == 0 {
-		list = m.slicesInUse()
+		list = m.usable(m.slicesInUse())
 	}
 	if fromDefault = len(list) == 0; fromDefault {
 		list = m.Settings.FiveGS.DefaultNSSAI

@@ -232,16 +232,16 @@ func (a *amf) onAuthenticationResponse(msg *fivegs.AuthenticationResponse) error
 		return a.onEAPResponse(msg.EAPMessage)
 	}
 	vector := &a.home.sent
-	if expected := vector.RESStar(a.conn.tai.PLMN); a.home.challenges == 0 || !bytes.Equal(msg.RES, expected[:]) {
+	if expected := vector.RESStar(a.keys.challengedIn); a.home.challenges == 0 || !bytes.Equal(msg.RES, expected[:]) {
 		return a.wrongResponse("RES* is not the expected one")
 	}
-	a.authenticatedWith(vector.KAUSF(a.conn.tai.PLMN))
+	a.authenticatedWith(vector.KAUSF(a.keys.challengedIn))
 	return nil
 }
 
 func (a *amf) authenticatedWith(kausf security.Key) {
 	a.kausf = kausf
-	a.authenticated(security.KAMF(security.KSEAF(kausf, a.conn.tai.PLMN), a.home.imsi, abba()))
+	a.authenticated(security.KAMF(security.KSEAF(kausf, a.keys.challengedIn), a.home.imsi, abba()))
 }
 
 // onEAPResponse is the AUSF's part of EAP-AKA' (TS 33.501 6.1.3.1).

@@ -178,8 +178,12 @@ func (m *mme) fillDefaultBearer(msg *eps.ActivateDefaultEPSBearerContextRequest)
 	if m.controlPlane {
 		msg.ControlPlaneOnlyIndication = nas.Some(true)
 	}
-	if s.id != 0 && m.settings().n26() {
+	switch {
+	case s.id == 0:
+	case m.settings().n26():
 		msg.PCO = mappedSession(s, m.conn.tai.PLMN)
+	default:
+		msg.PCO = nas.PCO{sliceOption(m.conn.tai.PLMN)} // TS 24.501 6.1.4.2
 	}
 }
 

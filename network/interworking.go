@@ -41,8 +41,14 @@ func (m *mme) mapFromN1(ksi nas.KSI, pdu []byte) (mapped bool, err error) {
 	if _, err := context.Unprotect(nil, nas.Uplink, pdu); err != nil {
 		return false, m.fault("with the 5G security context: "+err.Error(), "4.4.2.1", "")
 	}
-	m.keys.use(security.Context{State: context.MapToEPS(context.Last(nas.Uplink))})
-	m.conn.verified = true
+	next, c := security.Context{State: context.MapToEPS(context.Last(nas.Uplink))}, &m.conn
+	if next.Algorithms.Integrity == security.Null && context.Algorithms.Integrity != security.Null {
+		// The AMF has named no EPS algorithms, so a command has to.
+		m.keys.partial, c.authenticated, c.verified, c.secured = next, true, false, false
+		return true, nil
+	}
+	m.keys.use(next)
+	c.verified = true
 	return true, nil
 }
 
@@ -81,11 +87,16 @@ func (a *amf) mapFromS1(container []byte) error {
 func mappedSession(s *session, plmn nas.PLMN) nas.PCO {
 	rules, _ := defaultRules().Append(nil) // the defaults can be coded
 	flows, _ := defaultFlows(s).Append(nil)
-	octets := plmn.Octets()
 	return nas.PCO{
-		{ID: nas.PCOSNSSAI, Contents: append([]byte{defaultSlice.SST}, octets[:]...)},
+		sliceOption(plmn),
 		{ID: nas.PCOQoSRules, Contents: rules},
 		{ID: nas.PCOSessionAMBR, Contents: []byte{megabits, 0, defaultAMBR, megabits, 0, defaultAMBR}},
 		{ID: nas.PCOQoSFlowDescriptions, Contents: flows},
 	}
+}
+
+// sliceOption names the slice of a PDN connection, and the PLMN that it is of.
+func sliceOption(plmn nas.PLMN) nas.PCOContainer {
+	octets := plmn.Octets()
+	return nas.PCOContainer{ID: nas.PCOSNSSAI, Contents: append([]byte{defaultSlice.SST}, octets[:]...)}
 }

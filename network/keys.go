@@ -20,6 +20,9 @@ type keyring struct {
 	// challenged is the identifier in the last authentication request, and
 	// claimed that in the UE's last request.
 	challenged, claimed nas.KSI
+	// challengedIn is the serving network of that request, which a handover may
+	// change before the response is read.
+	challengedIn nas.PLMN
 }
 
 // full returns the context that a UE can protect a request with under a KSI.
@@ -129,7 +132,8 @@ func (s *Subscriber) authenticated(root security.Key) {
 // challenged notes that an authentication request has gone out.
 func (s *Subscriber) challenged(ksi nas.KSI, challenge, autn [16]byte) {
 	s.home.challenged(challenge, autn)
-	s.node().keys.challenged = ksi
+	k := &s.node().keys
+	k.challenged, k.challengedIn = ksi, s.conn.tai.PLMN
 }
 
 // challengeRefused takes the UE's reason for refusing a challenge (TS 24.301

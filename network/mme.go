@@ -284,7 +284,7 @@ func (m *mme) storeDRX(drx nas.Opt[eps.DRXParameter]) {
 // algorithms of a mapped context (TS 33.501 8.5.2).
 func (m *mme) checkSecurityMode() {
 	current := &m.keys.current
-	if m.wantsCapabilityID() || current.KSI.Mapped() && current.Algorithms != m.algorithmsFor(current) {
+	if m.wantsCapabilityID() || m.conn.authenticated && !m.conn.verified || current.KSI.Mapped() && current.Algorithms != m.algorithmsFor(current) {
 		m.conn.due |= stepSecure
 	}
 }
@@ -342,7 +342,7 @@ func (m *mme) onAuthenticationResponse(msg *eps.AuthenticationResponse) error {
 	if m.home.challenges == 0 || !bytes.Equal(msg.RES, vector.RES[:]) {
 		return m.wrongResponse("RES is not the expected one")
 	}
-	m.authenticated(vector.KASME(m.conn.tai.PLMN))
+	m.authenticated(vector.KASME(m.keys.challengedIn))
 	return nil
 }
 

@@ -95,7 +95,9 @@ func (s *Subscriber) beginRegistration(kind procedureKind, identified, emergency
 // its equipment (TS 24.301 5.5.1.2.3, TS 24.501 5.5.1.2.3).
 func (s *Subscriber) beginUnsubscribed(emergency bool) {
 	s.conn.procedure = procedure{kind: attaching, emergency: emergency, due: stepSecure | stepAccept}
-	s.node().keys = keyring{}
+	if !s.conn.verified { // a UE that repeats its request goes on with the context that it has
+		s.node().keys = keyring{}
+	}
 	if !emergency || !s.settings().emergency() {
 		s.conn.refuse(nas.IMEINotAccepted)
 	}

@@ -27,7 +27,7 @@ func (x Candidate) Suitable() bool {
 
 // Judge returns one PLMN of a cell with its reason.
 func Judge(c *Context, cell *radio.Cell, plmn nas.PLMN) Candidate {
-	x := Candidate{Cell: cell, PLMN: plmn, Reason: Reason{c.refusal(cell, plmn)}, rank: rank{step: unchosen}}
+	x := Candidate{Cell: cell, PLMN: plmn, Reason: because(c.refusal(cell, plmn), cell), rank: rank{step: unchosen}}
 	switch x.Reason.rule {
 	case nil:
 		x.setRank(c.usualRank(cell, plmn))
@@ -38,7 +38,7 @@ func Judge(c *Context, cell *radio.Cell, plmn nas.PLMN) Candidate {
 	return x
 }
 
-func (x *Candidate) setRank(r rank) { x.rank, x.Reason = r, Reason{&stepRules[r.step]} }
+func (x *Candidate) setRank(r rank) { x.rank, x.Reason = r, because(&stepRules[r.step], x.Cell) }
 
 // Choose returns where the UE camps: on the best suitable cell of the selected
 // PLMN and its equivalents, or else of the PLMN that TS 23.122 4.4.3.1 selects,

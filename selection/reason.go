@@ -1,6 +1,9 @@
 package selection
 
-import "github.com/uesim/uesim/internal/enum"
+import (
+	"github.com/uesim/uesim/internal/enum"
+	"github.com/uesim/uesim/radio"
+)
 
 // Service is what the UE can expect of a cell (TS 23.122 3.5).
 type Service uint8
@@ -25,7 +28,21 @@ func (s *Service) UnmarshalText(text []byte) error { return serviceNames.Unmarsh
 
 // Reason says why a candidate ranks where it does, or why it is refused. The
 // zero value says that there is no candidate.
-type Reason struct{ *rule }
+type Reason struct {
+	*rule
+	// eutra says that it is about an E-UTRA cell.
+	eutra bool
+}
+
+func because(r *rule, cell *radio.Cell) Reason { return Reason{r, cell.RAT == radio.EUTRA} }
+
+// eutraClauses has, for each clause about NR cells, the one about E-UTRA cells.
+var eutraClauses = map[string]string{
+	"TS 38.304 4.5":     "TS 36.304 4.3",
+	"TS 38.304 5.2.3.2": "TS 36.304 5.2.3.2",
+	"TS 38.304 5.2.4.6": "TS 36.304 5.2.4.6",
+	"TS 38.304 5.3.1":   "TS 36.304 5.3.1",
+}
 
 // rule is one rule of the specifications.
 type rule struct {
@@ -37,7 +54,13 @@ type rule struct {
 func (r Reason) String() string { return r.orNone().text }
 
 // Clause names the specification and clause that give the reason.
-func (r Reason) Clause() string { return r.orNone().clause }
+func (r Reason) Clause() string {
+	clause := r.orNone().clause
+	if r.eutra && eutraClauses[clause] != "" {
+		return eutraClauses[clause]
+	}
+	return clause
+}
 
 // Service returns what a candidate with this reason offers.
 func (r Reason) Service() Service { return r.orNone().service }

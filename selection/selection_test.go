@@ -142,3 +142,19 @@ func TestSelectionAllocatesNothing(t *testing.T) {
 		selection.Search(&c)
 	}))
 }
+
+func TestAReasonCitesTheSpecificationOfTheCellsTechnology(t *testing.T) {
+	for rat, want := range map[radio.RAT][]string{
+		radio.EUTRA: {"TS 36.304 5.2.4.6", "TS 36.304 4.3", "TS 36.304 5.3.1", "TS 36.304 5.2.3.2"},
+		radio.NR:    {"TS 38.304 5.2.4.6", "TS 38.304 4.5", "TS 38.304 5.3.1", "TS 38.304 5.2.3.2"},
+	} {
+		cells := []radio.Cell{cell(home, -80), cell(plmn(2), -80), cell(plmn(3), -80), cell(plmn(4), -125)}
+		cells[2].Barred = true
+		regional := selection.Restrictions{Regional: nas.TAIList{{PLMN: plmn(2), TAC: 1}}}
+		c := &selection.Context{Cells: cells, USIM: new(device.USIM), Serving: &cells[0], Selected: home, EUTRA: regional, NR: regional}
+		for i := range cells {
+			cells[i].RAT = rat
+			assert.Equal(t, want[i], selection.Judge(c, &cells[i], cells[i].PLMNs[0]).Reason.Clause())
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package ue
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/uesim/uesim/internal/mm"
@@ -100,10 +101,11 @@ func (s *slot) selectionContext(cells []radio.Cell) selection.Context {
 
 func (s *slot) restrictions(id nas.System) selection.Restrictions {
 	system := &s.Systems[id]
-	return selection.Restrictions{
-		InvalidUSIM: system.USIMInvalid, DisabledIn: s.camping.disabledIn[id],
-		Roaming: system.Forbidden.Roaming, Regional: system.Forbidden.Regional,
+	r := selection.Restrictions{InvalidUSIM: system.USIMInvalid, DisabledIn: s.camping.disabledIn[id]}
+	if !system.Forbidden.Waived {
+		r.Roaming, r.Regional = system.Forbidden.Roaming, system.Forbidden.Regional
 	}
+	return r
 }
 
 // moveTo camps on a candidate.
@@ -157,9 +159,11 @@ func (s *slot) explainRefusals(cells []radio.Cell) {
 }
 
 // handOver moves the connected UE. The network has chosen the cell, so what
-// bars it to idle UEs does not count, and neither does the user's choice.
+// bars it to idle UEs does not count, and neither does the user's choice. In a
+// shared cell the connection stays in its PLMN, or else goes to the primary one.
 func (s *slot) handOver(cells []radio.Cell, target *radio.Cell, lost bool) {
-	open := *target
+	open, tai := *target, cmp.Or(target.TAI(s.PLMN()), target.TAI(target.PLMNs[0]))
+	open.PLMNs, open.TACs = []nas.PLMN{tai.PLMN}, []nas.TAC{tai.TAC}
 	open.Barred, open.Reserved = false, radio.NotReserved
 	c := s.selectionContext(cells)
 	c.Cells, c.BarredCells, c.Manual.Present = []radio.Cell{open}, nil, s.camping.user.stage != noChoice

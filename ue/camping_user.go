@@ -96,8 +96,10 @@ func (s *slot) choice() nas.Opt[selection.Choice] {
 func (s *slot) followChoice(to selection.Candidate) {
 	switch {
 	case s.selectionMode() != device.Manual:
+	case s.Link.Up && s.camping.user.stage == choiceMade: // a handover: the choice waits for idle mode
 	case s.Equipment.Manual.Value.PLMN != to.PLMN:
 		s.Equipment.Manual = nas.Some(storage.Choice{PLMN: to.PLMN})
+		s.camping.user = userWishes{} // the forbidden lists hold for all but the chosen PLMN
 	case s.camping.user.stage == choiceMade:
 		s.camping.user.stage = choiceTried
 	}

@@ -87,8 +87,10 @@ func (u *UE) dispatchTo(s *slot, event Event) error {
 func (u *UE) onConnection(s *slot, event Event) error {
 	switch e := event.(type) {
 	case Downlink:
-		// Messages and what the UE keeps of them share these octets.
-		s.Current().Machine().Receive(slices.Clone(e.PDU))
+		if !s.Current().Deaf() {
+			// Messages and what the UE keeps of them share these octets.
+			s.Current().Machine().Receive(slices.Clone(e.PDU))
+		}
 	case Release:
 		s.Release(e.Release)
 	case Bearers:
@@ -160,6 +162,9 @@ func (u *UE) configure(settings device.Settings) error {
 		s.Reconfigure(&old)
 		if settings.Selection.Mode != old.Selection.Mode {
 			s.modeChanged()
+		}
+		if s.Link.Up && settings.Selection.CAG != old.Selection.CAG {
+			s.handOver(u.cells, s.Camp.Cell, false) // the cell may offer another service now
 		}
 	}
 	return nil

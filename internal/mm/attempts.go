@@ -78,7 +78,7 @@ func (s *System) RegistrationFailed() {
 // (TS 24.301 5.5.3.2.6, TS 24.501 5.5.1.3.7). The UE stays updated only if the
 // network is not missing anything that the update had to tell it.
 func (s *System) UpdateFailed() {
-	const news = RadioCapabilityChanged | RadioCapabilityIDChanged | CoreCapabilityChanged
+	const news = RadioCapabilityChanged | CoreCapabilityChanged | ConfigurationUpdated
 	networkMisses := s.Attempt.Serves&news != 0
 	clause := s.Cite("TS 24.301 5.5.3.2.6", "TS 24.501 5.5.1.3.7")
 	s.StopGuard()
@@ -106,8 +106,25 @@ func (s *System) CountFailure(counter *uint8, clause Clause) (last bool) {
 		return false
 	}
 	s.Decide(clause, "the attempt counter is at 5: wait before the next attempt")
-	s.Start(s.timers().longRetry, s.LongRetry.Or(defaultLongRetry))
+	s.startLongRetry()
 	return true
+}
+
+// startLongRetry starts T3402 or T3502, unless the network has made it zero
+// (TS 24.301 5.5.1.2.6, TS 24.501 5.5.1.2.7).
+func (s *System) startLongRetry() {
+	if d := s.LongRetry.Or(defaultLongRetry); d > 0 {
+		s.Start(s.timers().longRetry, d)
+	}
+}
+
+// beginAttempt prepares an attach, an update or a registration. A long wait of
+// zero counts as having expired.
+func (s *System) beginAttempt() {
+	s.StopRetrying()
+	if s.LongRetry.Or(defaultLongRetry) == 0 && max(s.Attempts, s.UpdateAttempts) == MaxAttempts {
+		s.longRetryExpired()
+	}
 }
 
 func (s *System) longRetryExpired() { s.Attempts, s.UpdateAttempts = 0, 0 }

@@ -90,6 +90,9 @@ func (c *Context) MoveTo(cell *radio.Cell, plmn nas.PLMN, service selection.Serv
 	}
 	if cell != nil && cell.RAT.System() != c.Active {
 		c.Current().abandon()
+		if next := c.Current().Peer(); IsRegistered(next.state) && !c.Registered {
+			next.Rest() // the registration has ended within this event
+		}
 		c.Active = cell.RAT.System()
 		if c.Registered {
 			c.Current().StopRetrying() // TS 24.301 5.2.3.2.2, TS 24.501 5.2.3.2.3

@@ -115,6 +115,8 @@ type Context struct {
 	EmergencyOnly bool
 	// NonEPSInvalid marks the USIM as invalid for non-EPS services.
 	NonEPSInvalid bool
+	// nonEPSDoubted says that only a reject without integrity protection made it so.
+	nonEPSDoubted bool
 	// Asleep is power saving mode or MICO mode in idle: the UE hears no paging.
 	Asleep bool
 	Paging Paging
@@ -225,6 +227,7 @@ func (c *Context) Evaluate() {
 	c.Wishes.Paged = false // a page is answered at once or not at all
 	serving.doze()
 	if c.Search&Leave != 0 && !InProcedure(serving.state) && !c.Running(serving.timers().release) {
+		serving.releaseForEmergency()
 		serving.AwaitRelease() // selection needs idle mode
 	}
 	serving.Peer().Rest()

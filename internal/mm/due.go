@@ -18,10 +18,14 @@ func (s *System) Held() bool {
 	if !s.Running(s.timers().release) {
 		return false
 	}
+	s.releaseForEmergency()
+	return s.Link.Up || s.Search != 0
+}
+
+func (s *System) releaseForEmergency() {
 	if s.Wishes.Emergency {
 		s.ReleaseLocally(s.Cite("TS 24.301 5.3.1.2.1", "TS 24.501 5.3.1.3"), "an emergency cannot wait")
 	}
-	return s.Link.Up || s.Search != 0
 }
 
 // DetachInterrupts reports whether the user's detach aborts the procedure under

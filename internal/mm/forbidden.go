@@ -24,6 +24,9 @@ type Forbidden struct {
 	PLMNs nas.PLMNList
 	// unprotected are the areas that a reject without integrity protection named.
 	unprotected nas.TAIList
+	// Waived sets the areas aside for the attach that follows a page by IMSI, until
+	// the network decides it (TS 24.301 5.6.2.2.2).
+	Waived bool
 }
 
 // allowAreas takes areas off both lists.

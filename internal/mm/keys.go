@@ -55,9 +55,17 @@ func (k *Keys) Replace(next security.Context) {
 // DeleteKeys deletes the key set identifier and with it all contexts.
 func (s *System) DeleteKeys() {
 	s.Keys = Keys{}
-	if s.Serving() {
-		s.Link.Secure = false
+	if s.Serving() && s.Link.Secure {
+		s.Link.Secure, s.Link.Keyless = false, true
 	}
+}
+
+// KeepNativeKeys is Keys.KeepNative for a system that may be connected.
+func (s *System) KeepNativeKeys() {
+	if s.Serving() && s.Link.Secure && !lasting(&s.Keys.Current.State) {
+		s.Link.Secure, s.Link.Keyless = false, true
+	}
+	s.Keys.KeepNative()
 }
 
 // dropExhaustedKeys deletes a context whose uplink COUNT is used up, before the

@@ -13,6 +13,9 @@ type Link struct {
 	Up bool
 	// Secure says that the secure exchange of NAS messages is established.
 	Secure bool
+	// Keyless says that the UE has deleted the keys with which it was established.
+	// Nothing more passes on the connection.
+	Keyless bool
 	// UserPlane says that radio bearers are set up.
 	UserPlane bool
 	Cause     radio.EstablishmentCause
@@ -130,4 +133,13 @@ func (c *Context) UserPlaneUp() {
 	}
 	c.Wishes.Data = false
 	s.Machine().LowerLayers(BearersUp)
+}
+
+// Deaf reports whether the UE has to discard whatever comes, because security is
+// on and it can check nothing.
+func (s *System) Deaf() bool {
+	if s.Link.Keyless {
+		s.Decide(s.Cite("TS 24.301 4.4.4.2", "TS 24.501 4.4.4.2"), "discard the message: the keys of the connection are gone")
+	}
+	return s.Link.Keyless
 }

@@ -38,7 +38,10 @@ func (s *System) Begin(procedure State, a Attempt) {
 	s.StopGuard()
 	s.Stop(s.timers().release)
 	if procedure == RegisteredInitiated || procedure == UpdateInitiated {
-		s.StopRetrying()
+		s.beginAttempt()
+	}
+	if s.Link.Keyless {
+		s.ReleaseLocally(s.Cite("TS 24.301 4.4.4.2", "TS 24.501 4.4.4.2"), "its keys are gone")
 	}
 	a.FromIdle = !s.Link.Up
 	s.Attempt = a
@@ -252,6 +255,8 @@ func (s *System) interrupted(newArea, lost bool) {
 		s.putOff()
 	case outside && newArea && s.state == RegisteredNormal && s.Search&Leave == 0:
 		s.Stop(s.timers().release) // TS 24.301 5.3.1.2.1, TS 24.501 5.3.1.3
+	case lost && s.Link.Keyless:
+		s.Decide(s.Cite("TS 24.301 4.4.4.3", "TS 24.501 4.4.4.3"), "the last message was lost, and the keys are gone: the network would discard it now")
 	case lost && s.Link.Last != nil && !completesSecurityMode(s.Link.Last):
 		s.Decide(s.AbnormalCases(), "the last message was lost: send it again")
 		s.Send(s.Link.Last)
@@ -306,6 +311,6 @@ func (s *System) DeregisteredAbnormally(clause Clause) {
 	s.Decide(clause, "the network ends the registration for no listed cause: wait before the next attempt")
 	s.StopGuard()
 	s.Apply(Unknown.With(DeleteEquivalents).In(DeregisteredAttempting), true)
-	s.Start(s.timers().longRetry, s.LongRetry.Or(defaultLongRetry))
+	s.startLongRetry()
 	s.Search |= OtherRAT
 }

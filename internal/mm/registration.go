@@ -25,6 +25,9 @@ const (
 	ParametersChanged
 	// SessionsReleased is a local release that the network has to learn of.
 	SessionsReleased
+	// ConfigurationUpdated goes with the trigger of a registration that a
+	// CONFIGURATION UPDATE COMMAND has asked for (TS 24.501 5.5.1.3.2 c).
+	ConfigurationUpdated
 	// FirstOwnTrigger is the lowest bit that a machine may define for itself.
 	FirstOwnTrigger
 )
@@ -50,6 +53,7 @@ func (s *System) Accepted(taiList nas.TAIList, equivalents nas.PLMNList) {
 	peer.ResetAttempts()
 	peer.StopRetrying()
 	peer.Pending = 0
+	s.Forbidden.Waived, peer.Forbidden.Waived = false, false
 	peer.Keys.KeepNative() // TS 24.501 4.4.2.1.1
 
 	if s.PLMN() != s.Files.RPLMN {

@@ -61,6 +61,7 @@ func (s *System) end(cause nas.Cause, o Outcome, protected bool) {
 	s.StopGuard()
 	s.ForgetChallenge()
 	s.ServiceAttempts = 0
+	s.Forbidden.Waived = s.Forbidden.Waived && cause == nas.Congestion
 	if s.Attempt.EmergencyOnly {
 		s.Wishes.Emergency = false
 	}
@@ -80,6 +81,10 @@ func (s *System) Apply(o Outcome, protected bool) {
 }
 
 func (s *System) apply(e Effect, protected bool) {
+	if e&InvalidateNonEPS != 0 {
+		s.nonEPSDoubted = !protected && (s.nonEPSDoubted || !s.NonEPSInvalid)
+		s.NonEPSInvalid = true
+	}
 	s.applyToRegistration(e)
 	s.applyToSelection(e, protected)
 }
@@ -95,13 +100,12 @@ func (s *System) applyToRegistration(e Effect) {
 		s.deleteIdentity()
 	}
 	if e&DeleteUnfinishedKeys != 0 {
-		s.Keys.KeepNative()
+		s.KeepNativeKeys()
 	}
 	if e&ResetAttempts != 0 {
 		s.ResetAttempts()
 	}
 	s.USIMInvalid = s.USIMInvalid || e&InvalidateUSIM != 0
-	s.NonEPSInvalid = s.NonEPSInvalid || e&InvalidateNonEPS != 0
 }
 
 func (s *System) applyToSelection(e Effect, protected bool) {

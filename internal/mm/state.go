@@ -91,7 +91,7 @@ func (s *System) deregister() {
 	s.Wishes.registrationEnded()
 	for i := range s.Systems {
 		side := &s.Systems[i]
-		side.Keys.KeepNative()
+		side.KeepNativeKeys()
 		side.Stop(side.timers().periodic)
 		side.ActiveTime = nas.Opt[time.Duration]{}
 		side.Visited, side.Pending, side.UpdateAttempts, side.ServiceAttempts = false, 0, 0, 0

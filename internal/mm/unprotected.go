@@ -106,8 +106,8 @@ func (c *Context) resetBanCounters(plmn nas.PLMN) {
 func (c *Context) liftUnprotectedBans() {
 	c.Decide(c.CiteServing("TS 24.301 5.3.7b", "TS 24.501 5.3.20.2"), "lift the bans of rejects that had no integrity protection")
 	valid := c.Equipment.Counters.USIMInvalid < maxDistrust
-	if valid && c.Systems[nas.EPS].USIMInvalid {
-		c.NonEPSInvalid = false // not after cause #2, which is always protected
+	if valid && c.nonEPSDoubted { // never after cause #2, which is always protected
+		c.NonEPSInvalid, c.nonEPSDoubted = false, false
 	}
 	for i := range c.Systems {
 		s := &c.Systems[i]

@@ -2,6 +2,7 @@ package sm
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/uesim/uesim/internal/mm"
 	"github.com/uesim/uesim/nas"
@@ -137,8 +138,9 @@ func (e ESM) activateDefault(msg *eps.ActivateDefaultEPSBearerContextRequest, ma
 	}
 	s := t.Session
 	s.EBI, s.APN, s.Type = uint8(msg.EBI), msg.APN, msg.PDNAddress.Type
-	_, inPCO := msg.PCO.Find(nas.PCOQoSRules)
-	if _, inEPCO := msg.EPCO.Find(nas.PCOQoSRules); !inPCO && !inEPCO && !e.Equipment.EPS.WithoutN26 {
+	options := slices.Concat(msg.PCO, msg.EPCO)
+	e.adoptSlice(&s, options)
+	if _, mapped := options.Find(nas.PCOQoSRules); !mapped && !e.Equipment.EPS.WithoutN26 {
 		s.PSI = 0 // TS 24.501 6.1.4.1: no interworking with 5GS
 	}
 	e.Sessions = append(e.Sessions, s)

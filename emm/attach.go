@@ -32,7 +32,7 @@ func (m *machine) attach(a mm.Attempt) {
 	if _, known := m.Peer().STMSI(); named && m.RegisteredIn == nas.FiveGS && (known || m.Equipment.EPS.WithoutN26) {
 		msg.UEStatus = nas.Some(nas.UEStatus{})
 	}
-	if m.Keys.KSI().Mapped() && !(named && m.UsesMappedGUTI()) {
+	if m.Keys.KSI().Mapped() && !named {
 		m.KeepNativeKeys() // an earlier attempt made it, and no MME can find it by this identity
 	}
 	a.Anonymous = !named

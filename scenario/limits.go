@@ -14,6 +14,4 @@ const (
 	maxYears    = 10
 	maxDuration = maxYears * 366 * 24 * time.Hour
 	maxMistakes = 20
-	// maxNesting is that of the codec, which tries each message at each level of a name.
-	maxNesting = 8
 )

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/uesim/uesim/internal/codec"
@@ -100,9 +99,6 @@ func (p *parser) parseUplink(a *arguments) (action, error) {
 // checkUplinkFields lets the line of a 5GSM message name the fields of its transport too.
 func checkUplinkFields(t *codec.Table, fields []word) (int, error) {
 	for i, w := range fields {
-		if strings.Count(w.Key, ".") > maxNesting+1 { // the last dot may be that of a part
-			return i, fmt.Errorf("containers are nested deeper than the limit of %d", maxNesting)
-		}
 		err := t.Check(nas.Uplink, w.field())
 		if err != nil && (t.Protocol != codec.FiveGSM || codec.Named("ul-nas-transport")[0].Check(nas.Uplink, w.field()) != nil) {
 			return i, err

@@ -63,7 +63,6 @@ func TestLimits(t *testing.T) {
 		{"mistakes", "run -", strings.Repeat("wrong\n", 1000), "after 20 mistakes"},
 		{"untaken messages", "run -", switchedOn + "wait 3000d", "stdin:4: limit reached: 100000 messages"},
 		{"nesting", "encode", nested, "nested deeper than the limit of 8"},
-		{"nesting in a check", "run -", "cell A nr plmn=001-01 tac=1\n--> security-mode-complete " + strings.Repeat("nas-message-container.", 60) + "x=1", "limit of 8"},
 		{"line of decode", "decode --dl", strings.Repeat("07", mebibyte), "limit of 1048576 bytes"},
 		{"line of step", "step", strings.Repeat("x", 2*mebibyte), "limit of 1048576 bytes"},
 

@@ -109,3 +109,18 @@ func TestRunawayStops(t *testing.T) {
 	require.ErrorIs(t, err, sim.ErrLimit)
 	assert.ErrorContains(t, err, "1000 steps at one instant")
 }
+
+func TestCardEndsAnEmergencyRegistration(t *testing.T) {
+	bench, phone := switchedOn(t, sim.Config{})
+	for _, stimulus := range []func() error{
+		phone.RemoveUSIM,
+		func() error { return phone.Request(request.Emergency{}) },
+		func() error { return phone.InsertUSIM(device.USIM{}) },
+	} {
+		require.NoError(t, bench.Proceed())
+		require.NoError(t, stimulus())
+	}
+	require.NoError(t, bench.Proceed())
+	assert.Equal(t, "EMM-REGISTERED.NORMAL-SERVICE", phone.Status().State())
+	assert.False(t, phone.Status().Emergency)
+}

@@ -117,7 +117,8 @@ func (u *UE) InsertUSIM(card device.USIM) error {
 	if err := u.bench().checkUnused(&card, u); err != nil {
 		return err
 	}
-	if !u.imsi.IsZero() {
+	// A UE without a card may be registered for an emergency. It leaves as that visitor.
+	if !u.imsi.IsZero() || u.open.alive() || u.Status().Emergency {
 		if err := u.RemoveUSIM(); err != nil {
 			return err
 		}

@@ -133,8 +133,6 @@ func (r *run) changeCard() {
 	if r.removed = !r.removed; r.removed {
 		r.do(r.phone.RemoveUSIM, "remove usim")
 	} else {
-		// The bench would give the detach of an emergency without a card to the new one.
-		r.hostile = r.hostile || r.inside.InEmergency()
 		r.do(func() error { return r.phone.InsertUSIM(r.cards[r.slot]) }, "insert usim")
 	}
 }

@@ -58,7 +58,10 @@ func without(text string, marks ...string) string {
 	}), "")
 }
 
-func lineOf(text, mark string) int { return 1 + strings.Count(text[:strings.Index(text, mark)], "\n") }
+func lineOf(text, mark string) int {
+	before, _, _ := strings.Cut(text, mark)
+	return 1 + strings.Count(before, "\n")
+}
 
 func TestSuiteReplaysAndRepeats(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))

@@ -42,7 +42,7 @@ func (m *machine) serve() {
 		m.Wishes.Data = m.Wishes.Data && !m.Link.UserPlane
 	}
 	data := m.Wishes.Data && m.sm().Status(restricted) != 0
-	signalling := !connected && (m.Wishes.Paged || m.SignallingDue() && (!restricted || m.Wishes.Emergency))
+	signalling := !connected && (m.Wishes.Paged || m.sm().Due(restricted))
 	if !data && !signalling && !departure.Type.Present || m.Keys.Current.IsZero() {
 		return
 	}

@@ -2,6 +2,7 @@ package sm
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/uesim/uesim/internal/mm"
 	"github.com/uesim/uesim/nas"
@@ -17,6 +18,11 @@ func NewFiveGSM(s *mm.System) FiveGSM { return FiveGSM{entity{s}} }
 
 // Flush sends the requests that are due, or only those for an emergency.
 func (e FiveGSM) Flush(emergencyOnly bool) { e.flush(emergencyOnly, e.request) }
+
+// Due reports whether Flush has a request to send.
+func (e FiveGSM) Due(emergencyOnly bool) bool {
+	return slices.ContainsFunc(e.SM.Open, func(t mm.Transaction) bool { return t.Due && (t.Session.Emergency || !emergencyOnly) })
+}
 
 // Status returns the PDU sessions that are not inactive, or only those for an emergency.
 func (e FiveGSM) Status(emergencyOnly bool) (active nas.IDSet) {

@@ -131,6 +131,10 @@ func (w *watch) learnKeys() {
 		if i < 0 {
 			i, w.contexts = len(w.contexts), append(w.contexts, &security.Context{State: *state})
 		}
+		if _, met := w.next[state.Key]; !met {
+			const sentSince = 8 // a mapped EPS context goes on from the COUNT of the 5G one
+			w.next[state.Key] = max(state.Uplink, sentSince) - sentSince
+		}
 		known := w.contexts[i]
 		copy(w.contexts[1:i+1], w.contexts)
 		w.contexts[0] = known

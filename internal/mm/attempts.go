@@ -70,7 +70,7 @@ func (s *System) RegistrationFailed() {
 	if s.CountFailure(&s.Attempts, clause) {
 		s.apply(DeleteIdentity|DeleteEquivalents|SetNotUpdated, true)
 		s.Peer().apply(DeleteIdentity|SetNotUpdated, true)
-		s.Search |= OtherRAT
+		s.tryOtherSystem()
 	}
 }
 
@@ -92,7 +92,7 @@ func (s *System) UpdateFailed() {
 	s.Enter(RegisteredAttempting)
 	if last {
 		s.apply(DeleteEquivalents, true)
-		s.Search |= OtherRAT
+		s.tryOtherSystem()
 	}
 }
 
@@ -128,3 +128,11 @@ func (s *System) beginAttempt() {
 }
 
 func (s *System) longRetryExpired() { s.Attempts, s.UpdateAttempts = 0, 0 }
+
+// tryOtherSystem prefers the other technology after the last attempt, unless the
+// UE has given up there too: it would only go to and fro.
+func (s *System) tryOtherSystem() {
+	if peer := s.Peer(); !peer.Running(peer.timers().longRetry) {
+		s.Search |= OtherRAT
+	}
+}

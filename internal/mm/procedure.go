@@ -312,5 +312,5 @@ func (s *System) DeregisteredAbnormally(clause Clause) {
 	s.StopGuard()
 	s.Apply(Unknown.With(DeleteEquivalents).In(DeregisteredAttempting), true)
 	s.startLongRetry()
-	s.Search |= OtherRAT
+	s.tryOtherSystem()
 }

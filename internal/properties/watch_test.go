@@ -261,9 +261,10 @@ func (w *watch) checkCell(out *ue.Output) {
 	}
 }
 
-// hasEmergency reports whether the UE is keeping up an emergency session or registration.
+// hasEmergency reports whether the UE is setting up or keeping an emergency session or registration.
 func (w *watch) hasEmergency() bool {
-	return w.inside.EmergencyOnly || slices.ContainsFunc(w.inside.Sessions, func(s mm.Session) bool { return s.Emergency })
+	settingUp := w.inside.Registered && w.inside.Wishes.Emergency
+	return settingUp || w.inside.EmergencyOnly || slices.ContainsFunc(w.inside.Sessions, func(s mm.Session) bool { return s.Emergency })
 }
 
 func (w *watch) closed(name string, list nas.CAGList) bool {

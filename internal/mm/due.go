@@ -178,12 +178,16 @@ func (s *System) DeregistrationAllowed() bool {
 	return s.Obstacle(Access{Exempt: true}) == NoObstacle
 }
 
+// mayUseCell reports whether the UE has a cell with the service that it needs.
+func (s *System) mayUseCell() bool {
+	return s.Camp.Service == NormalService || s.Camp.Cell != nil && s.InEmergency()
+}
+
 // SignalsSwitchOff reports whether a switch-off can be told to the network, and
 // if so connects (TS 24.301 5.5.2.2.1, TS 24.501 5.5.2.2.1).
 func (s *System) SignalsSwitchOff() bool {
 	known := s.Registered || InProcedure(s.state)
-	reachable := s.Camp.Service == NormalService && s.state != RegisteredLimited && s.state != RegisteredPLMNSearch ||
-		s.Camp.Cell != nil && s.InEmergency()
+	reachable := s.mayUseCell() && (s.InEmergency() || s.state != RegisteredLimited && s.state != RegisteredPLMNSearch)
 	a := Access{Exempt: true, LowPriority: s.LowPriority()}
 	if !known || !reachable || s.Obstacle(a) != NoObstacle {
 		return false

@@ -167,6 +167,9 @@ func (s *System) timedOut() {
 		s.failed()
 	case s.state == ServiceRequestInitiated:
 		s.serviceTimedOut(clause)
+	case !s.Link.Up && !s.mayUseCell():
+		s.Decide(clause, "no cell can take the request again: finish locally")
+		s.Deregistered()
 	case s.Attempt.timeouts < MaxAttempts-1:
 		s.Attempt.timeouts++
 		s.Decide(clause, "the request has no answer: send it again")

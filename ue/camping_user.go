@@ -36,6 +36,8 @@ func (s *slot) selectionMode() device.SelectionMode { return s.Settings.Selectio
 // selectPLMN takes the user's choice, and with it manual mode.
 func (s *slot) selectPLMN(r request.PLMN) {
 	switch {
+	case s.Card == nil:
+		s.Decide("TS 23.122 3.5", "refuse the request: without a USIM the UE selects no PLMN")
 	case s.InEmergency():
 		s.Decide(manualMode, "refuse the request: there is no manual selection during an emergency")
 	case r.CAG.Present && !s.Settings.Selection.CAG:

@@ -82,13 +82,17 @@ func (u *UE) collect(entries []mm.Entry) []Output {
 		return nil
 	}
 	outputs := make([]Output, len(entries))
+	elapsed, at := time.Duration(0), u.device.Epoch
 	for i := range entries {
-		e := &entries[i]
-		outputs[i] = Output{
-			Kind: Kind(e.Kind), System: e.System, USIM: int(e.Slot), At: u.device.Epoch.Add(e.At),
-			PDU: e.PDU, Message: e.Message, from: e.From, to: e.To, service: e.Service, tai: e.TAI,
-			length: e.Length, cell: e.Cell, clause: e.Clause, text: e.Text, detail: e.Detail,
+		// Field by field: a literal would be built on the stack and then copied.
+		e, o := &entries[i], &outputs[i]
+		if e.At != elapsed {
+			elapsed, at = e.At, u.device.Epoch.Add(e.At)
 		}
+		o.Kind, o.System, o.USIM, o.At = Kind(e.Kind), e.System, int(e.Slot), at
+		o.PDU, o.Message = e.PDU, e.Message
+		o.from, o.to, o.service, o.tai, o.length = e.From, e.To, e.Service, e.TAI, e.Length
+		o.cell, o.clause, o.text, o.detail = e.Cell, e.Clause, e.Text, e.Detail
 	}
 	return outputs
 }

@@ -63,7 +63,7 @@ func (w *watch) input(record *sim.Record) {
 			w.judge(record.Downlink, record.System)
 		}
 	case ue.Request:
-		if choice, ok := e.What.(request.PLMN); ok && e.USIM == w.slot && !w.status.Emergency {
+		if choice, ok := e.What.(request.PLMN); ok && e.USIM == w.slot && w.inside.Card != nil && !w.inside.InEmergency() {
 			w.chosen = choice.PLMN
 		}
 	case ue.Page:

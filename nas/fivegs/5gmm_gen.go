@@ -1159,13 +1159,13 @@ var tableULNASTransport = codec.Table{Name: "ul-nas-transport", Clause: "8.2.10"
 	{IEI: 0x12, Format: codec.TV, Size: 1, Names: []string{"pdu-session-id"}, Form: ie.FormPDUSessionID},
 	{IEI: 0x59, Format: codec.TV, Size: 1, Names: []string{"old-pdu-session-id"}, Form: ie.FormPDUSessionID},
 	{IEI: 0x80, Format: codec.THalf, Size: 1, Names: []string{"request-type"}, Form: formRequestType},
-	{IEI: 0x22, Format: codec.TLV, Size: 1, Names: []string{"s-nssai"}, Form: formSNSSAI},
+	{IEI: 0x22, Format: codec.TLV, Size: 1, Names: []string{"s-nssai"}, Form: ie.FormSNSSAI},
 	{IEI: 0x25, Format: codec.TLV, Size: 1, Names: []string{"dnn"}, Form: ie.FormAPN},
 	{IEI: 0x24, Format: codec.TLV, Size: 1, Names: []string{"additional-information"}, Form: codec.Octets},
 	{IEI: 0xA0, Format: codec.THalf, Size: 1, Names: []string{"ma-pdu-session-information"}, Form: codec.Octets},
 	{IEI: 0xF0, Format: codec.THalf, Size: 1, Names: []string{"release-assistance-indication"}, Form: ie.FormReleaseAssistance},
 	{IEI: 0x4E, Format: codec.TLV, Size: 1, Names: []string{"non-3gpp-access-path-switching-indication"}, Form: codec.Octets},
-	{IEI: 0x5A, Format: codec.TLV, Size: 1, Names: []string{"alternative-s-nssai"}, Form: formSNSSAI},
+	{IEI: 0x5A, Format: codec.TLV, Size: 1, Names: []string{"alternative-s-nssai"}, Form: ie.FormSNSSAI},
 	{IEI: 0x90, Format: codec.THalf, Size: 1, Names: []string{"payload-container-information"}, Form: codec.Octets},
 }}
 
@@ -1186,7 +1186,7 @@ func readULNASTransport(b []byte) (nas.Message, error) {
 		case 6:
 			m.RequestType.Value, m.RequestType.Present = decodeRequestType(r.Value)
 		case 7:
-			m.SNSSAI.Value, m.SNSSAI.Present = decodeSNSSAI(r.Value)
+			m.SNSSAI.Value, m.SNSSAI.Present = ie.DecodeSNSSAI(r.Value)
 		case 8:
 			m.DNN.Value, m.DNN.Present = ie.DecodeAPN(r.Value)
 		case 9:
@@ -1218,7 +1218,7 @@ func (m *ULNASTransport) write(w *codec.Writer, b []byte) []byte {
 		b = w.Close(appendRequestType(w.Open(b, 6), m.RequestType.Value))
 	}
 	if m.SNSSAI.Present {
-		b = w.Close(appendSNSSAI(w.Open(b, 7), m.SNSSAI.Value))
+		b = w.Close(ie.AppendSNSSAI(w.Open(b, 7), m.SNSSAI.Value))
 	}
 	if m.DNN.Present {
 		b = w.Close(ie.AppendAPN(w.Open(b, 8), m.DNN.Value))
@@ -2900,7 +2900,7 @@ func init() {
 
 var tableNetworkSliceSpecificAuthenticationCommand = codec.Table{Name: "network-slice-specific-authentication-command", Clause: "8.2.31", Protocol: codec.FiveGMM, Type: 0x50, Uplink: false, Downlink: true, Rows: []codec.Row{
 	{IEI: 0x0, Format: codec.V, Size: 3, Names: []string{"header"}, Form: codec.Octets, Fixed: "~\x00P"},
-	{IEI: 0x0, Format: codec.LV, Size: 1, Names: []string{"s-nssai"}, Form: formSNSSAI},
+	{IEI: 0x0, Format: codec.LV, Size: 1, Names: []string{"s-nssai"}, Form: ie.FormSNSSAI},
 	{IEI: 0x0, Format: codec.LVE, Size: 4, Names: []string{"eap-message"}, Form: codec.Octets},
 }}
 
@@ -2910,7 +2910,7 @@ func readNetworkSliceSpecificAuthenticationCommand(b []byte) (nas.Message, error
 		switch r.Row {
 		case 1:
 			var ok bool
-			m.SNSSAI, ok = decodeSNSSAI(r.Value)
+			m.SNSSAI, ok = ie.DecodeSNSSAI(r.Value)
 			r.Mandatory(ok)
 		case 2:
 			m.EAPMessage = r.Value
@@ -2926,7 +2926,7 @@ func readNetworkSliceSpecificAuthenticationCommand(b []byte) (nas.Message, error
 
 func (m *NetworkSliceSpecificAuthenticationCommand) write(w *codec.Writer, b []byte) []byte {
 	b = w.Close(append(w.Open(b, 0), "~\x00P"...), true)
-	b = w.Close(appendSNSSAI(w.Open(b, 1), m.SNSSAI))
+	b = w.Close(ie.AppendSNSSAI(w.Open(b, 1), m.SNSSAI))
 	b = w.Close(append(w.Open(b, 2), m.EAPMessage...), true)
 	return b
 }
@@ -2962,7 +2962,7 @@ func init() {
 
 var tableNetworkSliceSpecificAuthenticationComplete = codec.Table{Name: "network-slice-specific-authentication-complete", Clause: "8.2.32", Protocol: codec.FiveGMM, Type: 0x51, Uplink: true, Downlink: false, Rows: []codec.Row{
 	{IEI: 0x0, Format: codec.V, Size: 3, Names: []string{"header"}, Form: codec.Octets, Fixed: "~\x00Q"},
-	{IEI: 0x0, Format: codec.LV, Size: 1, Names: []string{"s-nssai"}, Form: formSNSSAI},
+	{IEI: 0x0, Format: codec.LV, Size: 1, Names: []string{"s-nssai"}, Form: ie.FormSNSSAI},
 	{IEI: 0x0, Format: codec.LVE, Size: 4, Names: []string{"eap-message"}, Form: codec.Octets},
 }}
 
@@ -2972,7 +2972,7 @@ func readNetworkSliceSpecificAuthenticationComplete(b []byte) (nas.Message, erro
 		switch r.Row {
 		case 1:
 			var ok bool
-			m.SNSSAI, ok = decodeSNSSAI(r.Value)
+			m.SNSSAI, ok = ie.DecodeSNSSAI(r.Value)
 			r.Mandatory(ok)
 		case 2:
 			m.EAPMessage = r.Value
@@ -2988,7 +2988,7 @@ func readNetworkSliceSpecificAuthenticationComplete(b []byte) (nas.Message, erro
 
 func (m *NetworkSliceSpecificAuthenticationComplete) write(w *codec.Writer, b []byte) []byte {
 	b = w.Close(append(w.Open(b, 0), "~\x00Q"...), true)
-	b = w.Close(appendSNSSAI(w.Open(b, 1), m.SNSSAI))
+	b = w.Close(ie.AppendSNSSAI(w.Open(b, 1), m.SNSSAI))
 	b = w.Close(append(w.Open(b, 2), m.EAPMessage...), true)
 	return b
 }
@@ -3024,7 +3024,7 @@ func init() {
 
 var tableNetworkSliceSpecificAuthenticationResult = codec.Table{Name: "network-slice-specific-authentication-result", Clause: "8.2.33", Protocol: codec.FiveGMM, Type: 0x52, Uplink: false, Downlink: true, Rows: []codec.Row{
 	{IEI: 0x0, Format: codec.V, Size: 3, Names: []string{"header"}, Form: codec.Octets, Fixed: "~\x00R"},
-	{IEI: 0x0, Format: codec.LV, Size: 1, Names: []string{"s-nssai"}, Form: formSNSSAI},
+	{IEI: 0x0, Format: codec.LV, Size: 1, Names: []string{"s-nssai"}, Form: ie.FormSNSSAI},
 	{IEI: 0x0, Format: codec.LVE, Size: 4, Names: []string{"eap-message"}, Form: codec.Octets},
 }}
 
@@ -3034,7 +3034,7 @@ func readNetworkSliceSpecificAuthenticationResult(b []byte) (nas.Message, error)
 		switch r.Row {
 		case 1:
 			var ok bool
-			m.SNSSAI, ok = decodeSNSSAI(r.Value)
+			m.SNSSAI, ok = ie.DecodeSNSSAI(r.Value)
 			r.Mandatory(ok)
 		case 2:
 			m.EAPMessage = r.Value
@@ -3050,7 +3050,7 @@ func readNetworkSliceSpecificAuthenticationResult(b []byte) (nas.Message, error)
 
 func (m *NetworkSliceSpecificAuthenticationResult) write(w *codec.Writer, b []byte) []byte {
 	b = w.Close(append(w.Open(b, 0), "~\x00R"...), true)
-	b = w.Close(appendSNSSAI(w.Open(b, 1), m.SNSSAI))
+	b = w.Close(ie.AppendSNSSAI(w.Open(b, 1), m.SNSSAI))
 	b = w.Close(append(w.Open(b, 2), m.EAPMessage...), true)
 	return b
 }

@@ -181,7 +181,7 @@ var tablePDUSessionEstablishmentAccept = codec.Table{Name: "pdu-session-establis
 	{IEI: 0x59, Format: codec.TV, Size: 1, Names: []string{"5gsm-cause", "cause"}, Form: ie.FormSMCause},
 	{IEI: 0x29, Format: codec.TLV, Size: 5, Names: []string{"pdu-address"}, Form: ie.FormPDNAddress},
 	{IEI: 0x56, Format: codec.TV, Size: 1, Names: []string{"rq-timer-value"}, Form: ie.FormGPRSTimer},
-	{IEI: 0x22, Format: codec.TLV, Size: 1, Names: []string{"s-nssai"}, Form: formSNSSAI},
+	{IEI: 0x22, Format: codec.TLV, Size: 1, Names: []string{"s-nssai"}, Form: ie.FormSNSSAI},
 	{IEI: 0x80, Format: codec.THalf, Size: 1, Names: []string{"always-on-pdu-session-indication"}, Form: formAlwaysOnIndication},
 	{IEI: 0x75, Format: codec.TLVE, Size: 4, Names: []string{"mapped-eps-bearer-contexts"}, Form: formMappedBearers},
 	{IEI: 0x78, Format: codec.TLVE, Size: 4, Names: []string{"eap-message"}, Form: codec.Octets},
@@ -236,7 +236,7 @@ func readPDUSessionEstablishmentAccept(b []byte) (nas.Message, error) {
 		case 10:
 			m.RQTimerValue.Value, m.RQTimerValue.Present = ie.DecodeGPRSTimer(r.Value)
 		case 11:
-			m.SNSSAI.Value, m.SNSSAI.Present = decodeSNSSAI(r.Value)
+			m.SNSSAI.Value, m.SNSSAI.Present = ie.DecodeSNSSAI(r.Value)
 		case 12:
 			m.AlwaysOnPDUSessionIndication.Value, m.AlwaysOnPDUSessionIndication.Present = decodeAlwaysOnIndication(r.Value)
 		case 13:
@@ -280,7 +280,7 @@ func (m *PDUSessionEstablishmentAccept) write(w *codec.Writer, b []byte) []byte 
 		b = w.Close(ie.AppendGPRSTimer(w.Open(b, 10), m.RQTimerValue.Value))
 	}
 	if m.SNSSAI.Present {
-		b = w.Close(appendSNSSAI(w.Open(b, 11), m.SNSSAI.Value))
+		b = w.Close(ie.AppendSNSSAI(w.Open(b, 11), m.SNSSAI.Value))
 	}
 	if m.AlwaysOnPDUSessionIndication.Present {
 		b = w.Close(appendAlwaysOnIndication(w.Open(b, 12), m.AlwaysOnPDUSessionIndication.Value))
@@ -932,7 +932,7 @@ var tablePDUSessionModificationCommand = codec.Table{Name: "pdu-session-modifica
 	{IEI: 0x1F, Format: codec.TLV, Size: 1, Names: []string{"ethernet-header-compression-configuration"}, Form: codec.Octets},
 	{IEI: 0x71, Format: codec.TLVE, Size: 6, Names: []string{"received-mbs-container"}, Form: codec.Octets},
 	{IEI: 0x72, Format: codec.TLVE, Size: 1, Names: []string{"service-level-aa-container"}, Form: codec.Octets},
-	{IEI: 0x5A, Format: codec.TLV, Size: 1, Names: []string{"alternative-s-nssai"}, Form: formSNSSAI},
+	{IEI: 0x5A, Format: codec.TLV, Size: 1, Names: []string{"alternative-s-nssai"}, Form: ie.FormSNSSAI},
 	{IEI: 0x70, Format: codec.TLVE, Size: 6, Names: []string{"n3qai"}, Form: codec.Octets},
 	{IEI: 0x73, Format: codec.TLVE, Size: 3, Names: []string{"protocol-description"}, Form: codec.Octets},
 	{IEI: 0x38, Format: codec.TLV, Size: 0, Names: []string{"ecn-marking-for-l4s-indication"}, Form: codec.Octets},
@@ -1361,7 +1361,7 @@ var tablePDUSessionReleaseCommand = codec.Table{Name: "pdu-session-release-comma
 	{IEI: 0x7B, Format: codec.TLVE, Size: 1, Names: []string{"extended-protocol-configuration-options", "epco"}, Form: ie.FormDownlinkEPCO},
 	{IEI: 0xD0, Format: codec.THalf, Size: 1, Names: []string{"access-type"}, Form: formAccessType},
 	{IEI: 0x72, Format: codec.TLVE, Size: 1, Names: []string{"service-level-aa-container"}, Form: codec.Octets},
-	{IEI: 0x5A, Format: codec.TLV, Size: 1, Names: []string{"alternative-s-nssai"}, Form: formSNSSAI},
+	{IEI: 0x5A, Format: codec.TLV, Size: 1, Names: []string{"alternative-s-nssai"}, Form: ie.FormSNSSAI},
 }}
 
 func readPDUSessionReleaseCommand(b []byte) (nas.Message, error) {

@@ -9,42 +9,6 @@ import (
 	"github.com/uesim/uesim/nas"
 )
 
-// noSD is the slice differentiator that stands for none (TS 23.003 28.4.2).
-const noSD = 0xffffff
-
-func decodeSNSSAI(v []byte) (s nas.SNSSAI, ok bool) {
-	switch len(v) {
-	case 1:
-	case 2:
-		s.MappedSST = nas.Some(v[1])
-	case 8:
-		s.MappedSD = nas.Some(ie.Uint(v[5:8]))
-		fallthrough
-	case 5:
-		s.MappedSST = nas.Some(v[4])
-		fallthrough
-	case 4:
-		s.SD = nas.Some(ie.Uint(v[1:4]))
-	default:
-		return s, false
-	}
-	s.SST = v[0]
-	return s, true
-}
-
-func appendSNSSAI(b []byte, s nas.SNSSAI) ([]byte, bool) {
-	if b = append(b, s.SST); s.SD.Present || s.MappedSD.Present {
-		b = ie.AppendUint(b, s.SD.Or(noSD), 3)
-	}
-	if s.MappedSST.Present {
-		b = append(b, s.MappedSST.Value)
-	}
-	if s.MappedSD.Present {
-		b = ie.AppendUint(b, s.MappedSD.Value, 3)
-	}
-	return b, s.SD.Value <= noSD && s.MappedSD.Value <= noSD && (s.MappedSST.Present || !s.MappedSD.Present)
-}
-
 func decodeNSSAI(v []byte) (nas.NSSAI, bool) {
 	n := 0
 	for at := 0; at < len(v); at += 1 + int(v[at]) {
@@ -53,7 +17,7 @@ func decodeNSSAI(v []byte) (nas.NSSAI, bool) {
 	list := make(nas.NSSAI, n)
 	for i := range list {
 		value, rest, _ := ie.Cut(v, 1)
-		s, ok := decodeSNSSAI(value)
+		s, ok := ie.DecodeSNSSAI(value)
 		if !ok {
 			return nil, false
 		}
@@ -65,7 +29,7 @@ func decodeNSSAI(v []byte) (nas.NSSAI, bool) {
 func appendNSSAI(b []byte, list nas.NSSAI) (_ []byte, ok bool) {
 	for _, s := range list {
 		at := len(b)
-		if b, ok = appendSNSSAI(append(b, 0), s); !ok {
+		if b, ok = ie.AppendSNSSAI(append(b, 0), s); !ok {
 			return b, false
 		}
 		ie.SetLength(b, at, 1)
@@ -90,13 +54,13 @@ func cutRejectedSlice(v []byte) (r RejectedSlice, rest []byte, ok bool) {
 	}
 	end := 1 + int(v[0]>>4)
 	r.Cause = RejectionCause(v[0] & 0xf)
-	r.SNSSAI, ok = decodeSNSSAI(v[1:end])
+	r.SNSSAI, ok = ie.DecodeSNSSAI(v[1:end])
 	return r, v[end:], ok
 }
 
 func (r RejectedSlice) append(b []byte) ([]byte, bool) {
 	at := len(b)
-	b, ok := appendSNSSAI(append(b, byte(r.Cause)), r.SNSSAI)
+	b, ok := ie.AppendSNSSAI(append(b, byte(r.Cause)), r.SNSSAI)
 	b[at] |= byte(len(b)-at-1) << 4
 	return b, ok && r.Cause <= 0xf
 }
@@ -157,7 +121,6 @@ func appendExtendedRejectedNSSAI(b []byte, list RejectedNSSAI) (_ []byte, ok boo
 const rejectedSyntax = "slices with the cause after a slash: `1/plmn,2-0000a1/registration-area`"
 
 var (
-	formSNSSAI        = codec.Textual(codec.Code(decodeSNSSAI, appendSNSSAI), "S-NSSAI", "`1`, `1-0000a1`, or with the mapped slice `1:2`")
 	formNSSAI         = codec.Textual(codec.Code(decodeNSSAI, appendNSSAI), "NSSAI", "`1,2-0000a1`")
 	formRejectedNSSAI = codec.ListForm(codec.Code(decodeRejectedNSSAI, appendRejectedNSSAI),
 		"RejectedNSSAI", rejectedSyntax, formatRejectedSlice, parseRejectedSlice)

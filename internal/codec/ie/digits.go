@@ -23,7 +23,10 @@ func Digits(text, v []byte) []byte {
 func AppendDigits[T string | []byte](b []byte, text T) (_ []byte, ok bool) {
 	ok = true
 	for i := range len(text) {
-		digit := strings.IndexByte(hexDigits, text[i])
+		digit := int(text[i] - '0')
+		if digit > 9 {
+			digit = strings.IndexByte(hexDigits, text[i])
+		}
 		if ok = ok && digit >= 0; i%2 == 0 {
 			b = append(b, 0xf0|byte(digit))
 		} else {

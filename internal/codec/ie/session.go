@@ -105,7 +105,8 @@ func (o options) decode(v []byte) (nas.PCO, bool) {
 	if len(v) == 0 {
 		return nil, false
 	}
-	pco := nas.PCO{}
+	const usual = 4
+	pco := make(nas.PCO, 0, usual)
 	for v = v[1:]; len(v) > 0; {
 		id := nas.PCOID(Uint(v[:min(2, len(v))]))
 		contents, rest, ok := Cut(v[min(2, len(v)):], o.lengthSize(id))

@@ -52,7 +52,7 @@ func dependencies(t *testing.T) map[string][]string {
 }
 
 func isPrivate(path string) bool {
-	return strings.Contains("/"+path, "/internal/") || strings.HasPrefix(path, "tools/") || strings.HasPrefix(path, "examples/")
+	return strings.Contains("/"+path, "/internal/") || strings.HasPrefix(path, "tools/") || path == "examples"
 }
 
 func TestPackagesDependOnlyOnLowerLayers(t *testing.T) {

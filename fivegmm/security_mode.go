@@ -23,6 +23,9 @@ func (m *machine) onSecurityModeCommand(msg *fivegs.SecurityModeCommand, pdu []b
 	}
 	extra := msg.Additional5GSecurityInformation.Value
 	state, err := m.Commanded(msg.KSI, msg.SelectedNASSecurityAlgorithms)
+	if err == nil && !msg.SelectedEPSNASSecurityAlgorithms.Value.Supported() {
+		err = security.ErrAlgorithm
+	}
 	if err == nil {
 		if extra.HDP && state.Uplink > 0 {
 			state = state.Horizontal(m.initialCount) // TS 33.501 6.9.3

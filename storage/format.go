@@ -112,6 +112,8 @@ func (r *Registration) validate(system nas.System) error {
 		return fmt.Errorf("%s: the security context needs a ksi and a key of 256 bits", system)
 	case c.System != system:
 		return fmt.Errorf("%s: the security context is one of %s", system, c.System)
+	case !c.Algorithms.Supported() || !c.EPS.Supported():
+		return fmt.Errorf("%s: %w", system, security.ErrAlgorithm)
 	case max(c.Uplink, c.Downlink) > security.MaxCount+1:
 		return fmt.Errorf("%s: a COUNT of the security context has more than 24 bits", system)
 	}

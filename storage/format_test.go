@@ -97,6 +97,7 @@ var badFiles = []struct{ old, new, want string }{
 	{`1e1f"`, `1e"`, "security-context: key: a key has 32 or 64 hexadecimal digits, not 62"},
 	{`"sor-counter": 2`, `"sor-counter": 65536`, `sor-counter: "65536" does not fit`},
 	{`"sor-counter": 2`, `"sor-counter": null`, `sor-counter: "null" does not fit`},
+	{`"integrity": "aes"`, `"integrity": "6"`, "usims: entry 1: eps: the security algorithm is not supported"},
 	{`"uplink-count": 5`, `"uplink-count": 99999999`, "usims: entry 1: eps: a COUNT of the security context has more than 24 bits"},
 	{`"ksi": "2",`, ``, "usims: entry 1: eps: the security context needs a ksi and a key of 256 bits"},
 	{`"system": "5gs",`, ``, "usims: entry 1: 5gs: the security context is one of eps"},

@@ -18,7 +18,7 @@ type Contents struct {
 
 	other              map[string]int // packets by protocol
 	cutShort, unjoined int
-	malformed          int
+	skipped, malformed int
 	firstMalformed     string
 }
 
@@ -46,6 +46,9 @@ func (c Contents) Warnings() (warnings []string) {
 	}
 	if c.unjoined > 0 {
 		warnings = append(warnings, fmt.Sprintf("fragments of messages that never became whole: %d", c.unjoined))
+	}
+	if c.skipped > 0 {
+		warnings = append(warnings, fmt.Sprintf("SCTP chunks that were lost or filtered out, which may be behind a finding: %d", c.skipped))
 	}
 	if c.malformed > 0 {
 		warnings = append(warnings, fmt.Sprintf("malformed messages below the NAS: %d; the first is in %s", c.malformed, c.firstMalformed))

@@ -18,6 +18,8 @@ const (
 	Message Kind = iota
 	// Undelivered is a downlink NAS message that the base station hands back.
 	Undelivered
+	// Missed says that the capture lacks a message of the network on the connection.
+	Missed
 	// Bearers is the set-up of the UE's context at the base station.
 	Bearers
 	// Moved is the end of a handover.

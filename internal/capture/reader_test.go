@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -113,6 +114,27 @@ func TestSCTP(t *testing.T) {
 		assert.Equal(t, c.frames, frames, name)
 		assert.Equal(t, c.frames == nil, len(contents.Warnings()) > 0, name)
 	}
+}
+
+func TestSkippedChunksAreCounted(t *testing.T) {
+	for _, c := range []struct {
+		tsns    []uint32
+		skipped string
+	}{{[]uint32{7, 10, 12}, "3"}, {[]uint32{1<<32 - 2, 1}, "2"}, {[]uint32{7, 10, 8}, "1"}, {[]uint32{7, 9, 8, 10}, ""}} {
+		var packets [][]byte
+		for _, tsn := range c.tsns {
+			packets = append(packets, packet(Chunk(Whole, tsn, s1ap(serviceRequest))))
+		}
+		_, contents := readAll(t, file(linkRaw, packets...))
+		_, skipped, _ := strings.Cut(strings.Join(contents.Warnings(), ""), ": ")
+		assert.Equal(t, c.skipped, skipped, c.tsns)
+	}
+}
+
+func TestAnIDFromNowhereShowsAMissedMessage(t *testing.T) {
+	answer := capture.Event{Frame: 2, Connection: 1, Initial: nas.Some(false), PDU: []byte{7, 0x5e}, TAI: tai}
+	events := eventsOf(t, file(linkRaw, packet(Chunk(Whole, 1, s1ap(serviceRequest))), packet(Chunk(Whole, 2, s1ap(answer)))))
+	assert.Equal(t, []capture.Event{serviceRequest, {Kind: capture.Missed, Frame: 2, Connection: 1}, answer}, events)
 }
 
 func lifeOfAConnection() (events []capture.Event, pcap []byte) {

@@ -16,6 +16,7 @@ import (
 // readRAN turns an S1AP or NGAP message into events.
 func (r *Reader) readRAN(system nas.System, carrier sctp.Message) {
 	m := &r.message
+	r.contents.skipped += carrier.Skipped
 	if err := m.Decode(system, carrier.Data); err != nil {
 		r.noteMalformed(ranNames[system], err)
 		return
@@ -35,9 +36,18 @@ func (r *Reader) readRAN(system nas.System, carrier sctp.Message) {
 		r.reset(s, m.Only)
 	default:
 		if l := r.legOf(s, m, core); l != nil {
+			r.checkAnswered(l, m)
 			r.connections.name(l, m.IDs, core)
 			r.readOnLeg(l, m)
 		}
+	}
+}
+
+// checkAnswered notices an ID of the core network that a base station can only
+// have from a message which the capture lacks.
+func (r *Reader) checkAnswered(l *leg, m *ran.Message) {
+	if l.ids.RAN.Present && !l.ids.Core.Present && m.Core.Present && !m.Kind.FromCore() && len(m.NAS) > 0 {
+		r.emit(Event{Kind: Missed, System: l.station.system, Connection: l.id})
 	}
 }
 

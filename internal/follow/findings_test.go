@@ -1,6 +1,7 @@
 package follow
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -379,6 +380,13 @@ var allowed = []struct {
 		s.idle()
 		s.keys.Uplink += 70
 		s.service()
+	}},
+	{"the network's answers missing from the capture", "EMM-REGISTERED.NORMAL-SERVICE", func(s *script) {
+		s.algorithms.Ciphering = security.Null
+		s.attach()
+		s.events = slices.DeleteFunc(s.events, func(e capture.Event) bool { return e.Direction == nas.Downlink })
+		s.events = slices.Insert(s.events, 1, capture.Event{Kind: capture.Missed, Connection: s.connection, Time: s.events[1].Time})
+		s.up(security.Ciphered, pdnRequest(22, "ims"))
 	}},
 }
 

@@ -205,6 +205,9 @@ func (t *track) onLowerLayers(e *capture.Event) {
 	case capture.Undelivered:
 		t.note(e.Frame, "the base station could not deliver a message, so the UE's state is unknown from here")
 		t.lose()
+	case capture.Missed:
+		t.note(e.Frame, "the capture lacks the network's answer before this, so the UE's state is unknown from here")
+		t.lose()
 	case capture.Releasing, capture.Released, capture.Closed:
 		if up && e.Kind == capture.Releasing && e.Release != radio.Failure {
 			return

@@ -21,6 +21,9 @@ type flow struct {
 	// seen holds the latest chunks at their TSN modulo its size, which grows with the flow.
 	seen   []mark
 	chunks int
+	// highest is the highest TSN so far, and skipped is Message.Skipped for the next message.
+	highest uint32
+	skipped int
 }
 
 // mark identifies a chunk. It takes in the content because tools that make up
@@ -40,6 +43,14 @@ func (f *flow) repeats(tsn uint32, data []byte) bool {
 		return true
 	}
 	*slot = m
+	switch step := int32(tsn - f.highest); {
+	case f.chunks == 0:
+		f.highest = tsn
+	case step > 0:
+		f.highest, f.skipped = tsn, f.skipped+int(step)-1
+	case step < 0:
+		f.skipped--
+	}
 	f.chunks++
 	return false
 }

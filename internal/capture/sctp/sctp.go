@@ -21,6 +21,9 @@ type Message struct {
 	From, To    netip.AddrPort
 	Protocol    uint32 // the payload protocol identifier
 	Data        []byte // valid as long as the packet is
+	// Skipped counts the TSNs that were left out since the last message in this
+	// direction, less those that have come late.
+	Skipped int
 }
 
 // Receiver follows the associations in a capture. The zero value is ready.
@@ -125,6 +128,7 @@ func (r *Receiver) data(f *flow, m Message, chunk []byte) {
 		}
 	}
 	m.Association, m.Protocol, m.Data = f.association, binary.BigEndian.Uint32(chunk[12:]), data
+	m.Skipped, f.skipped = f.skipped, 0
 	r.messages = append(r.messages, m)
 }
 

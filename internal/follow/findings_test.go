@@ -381,6 +381,13 @@ var allowed = []struct {
 		s.keys.Uplink += 70
 		s.service()
 	}},
+	{"a capture that starts with the end of one PDN connection", "EMM-REGISTERED.NORMAL-SERVICE", func(s *script) {
+		s.algorithms.Ciphering = security.Null
+		s.attach()
+		s.events = nil
+		s.down(security.Ciphered, &eps.DeactivateEPSBearerContextRequest{EBI: 6, Cause: nas.SMRegularDeactivation})
+		s.up(security.Ciphered, &eps.DeactivateEPSBearerContextAccept{EBI: 6})
+	}},
 	{"the network's answers missing from the capture", "EMM-REGISTERED.NORMAL-SERVICE", func(s *script) {
 		s.algorithms.Ciphering = security.Null
 		s.attach()

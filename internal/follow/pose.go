@@ -122,6 +122,9 @@ func (t *track) assume(m *message) *model {
 		if m.purpose == periodicUpdate {
 			s.Pending |= mm.PeriodicTimerExpired
 		}
+		if d.midway && m.system == nas.EPS {
+			d.ensureSession(lastSession) // stands for the PDN connections that the capture does not show
+		}
 		if !m.initial && (d.midway || m.header.Type.IsCiphered()) {
 			n.Link = mm.Link{Up: true, Secure: !s.Keys.Current.IsZero()}
 		}

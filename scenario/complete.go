@@ -51,7 +51,7 @@ func (p *parser) candidates(before []string, typed string) []string {
 	case verb == "power":
 		cell, _, hasLevel := strings.Cut(typed, "=")
 		if hasLevel {
-			return namesOf(levelNames, func(level string) string { return cell + "=" + level })
+			return asValues(cell, levelNames)
 		}
 		return asKeys(p.cellNames())
 	case verb == "check" && strings.Contains(typed, "="):
@@ -101,8 +101,13 @@ func (p *parser) messageKeys(arrow, name, typed string) []string {
 	}
 	keys := p.keysAndValues(typed, own...)
 	tables, _ := p.findTables(name, dir)
+	field, _, hasValue := strings.Cut(typed, "=")
 	for _, t := range tables {
-		keys = append(keys, asKeys(t.FieldNames(dir, strings.Contains(typed, ".")))...)
+		if hasValue {
+			keys = append(keys, asValues(field, t.ValueNames(dir, strings.TrimSuffix(field, "!")))...)
+		} else {
+			keys = append(keys, asKeys(t.FieldNames(dir, strings.Contains(typed, ".")))...)
+		}
 	}
 	return keys
 }
@@ -121,7 +126,7 @@ func (p *parser) keysAndValues(typed string, structs ...any) []string {
 			values = field.Choices()
 		}
 	}
-	return namesOf(values, func(value string) string { return key + "=" + value })
+	return asValues(key, values)
 }
 
 // checkValues returns the values of a key of the check line, in either system.
@@ -138,9 +143,13 @@ func (p *parser) checkValues(typed string) (values []string) {
 	} else if slices.Contains(timer.Names(), strings.ToUpper(key)) {
 		values = timerStates
 	}
-	return namesOf(values, func(value string) string { return written + "=" + value })
+	return asValues(written, values)
 }
 
 func asKeys(names []string) []string {
 	return namesOf(names, func(name string) string { return name + "=" })
+}
+
+func asValues(key string, values []string) []string {
+	return namesOf(values, func(value string) string { return key + "=" + value })
 }

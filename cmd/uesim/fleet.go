@@ -61,7 +61,7 @@ Ctrl-C ends the run with the results so far.`,
 	f := cmd.Flags()
 	f.StringVar(&flags.ues, "ues", "", "play `N` UEs")
 	f.StringVar(&flags.spread, "spread", "0s", "start the UEs evenly over a `DURATION` of simulated time")
-	f.Uint64Var(&flags.seed, "seed", 0, "the seed of UE 0")
+	f.Var((*decimal)(&flags.seed), "seed", "the seed of UE 0")
 	f.StringVar(&flags.csv, "csv", "", "write the load as a table to `FILE`")
 	f.StringVar(&flags.html, "html", "", "write a report with a plot of the load to `FILE`")
 	return cmd

@@ -51,8 +51,8 @@ case, or a specification or clause that built-in cases stand under.`,
 	}
 	f := cmd.Flags()
 	f.BoolVarP(&flags.verbose, "verbose", "v", false, "print a transcript with simulated time")
-	f.Uint64Var(&flags.seed, "seed", 0, "the seed of every random choice")
-	f.Uint64Var(&flags.imsiShift, "imsi-shift", 0, "add `N` to each IMSI, to play one UE of a fleet")
+	f.Var((*decimal)(&flags.seed), "seed", "the seed of every random choice")
+	f.Var((*decimal)(&flags.imsiShift), "imsi-shift", "add `N` to each IMSI, to play one UE of a fleet")
 	f.StringVar(&flags.state, "state", "", "keep the non-volatile memory in `DIR`")
 	f.StringVar(&flags.trace, "trace", "", "write a trace, which holds the USIM's keys, to `FILE`")
 	f.StringVar(&flags.pcap, "pcap", "", "write the deciphered messages for Wireshark to `FILE`")

@@ -47,7 +47,7 @@ completes verbs, messages and fields.`,
 			return stepPiped(stepper, cmd.InOrStdin(), out, printer{cmd.ErrOrStderr()})
 		},
 	}
-	cmd.Flags().Uint64Var(&seed, "seed", 0, "the seed of every random choice")
+	cmd.Flags().Var((*decimal)(&seed), "seed", "the seed of every random choice")
 	return cmd
 }
 

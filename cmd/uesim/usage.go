@@ -2,7 +2,9 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"runtime/debug"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -34,4 +36,19 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 		hint = suggest.Hint(name, flags)
 	}
 	return fmt.Errorf("%w%s\nSee '%s --help'", err, hint, cmd.CommandPath())
+}
+
+// decimal is a flag's number. The library's own would read 010 as octal.
+type decimal uint64
+
+func (d *decimal) String() string { return strconv.FormatUint(uint64(*d), 10) }
+func (*decimal) Type() string     { return "N" }
+
+func (d *decimal) Set(text string) error {
+	n, err := strconv.ParseUint(text, 10, 64)
+	if err != nil {
+		return fmt.Errorf("it is not a number from 0 to %d", uint64(math.MaxUint64))
+	}
+	*d = decimal(n)
+	return nil
 }

@@ -103,6 +103,19 @@ func (t *Table) FieldNames(dir nas.Direction, parts bool) (names []string) {
 	return names
 }
 
+// ValueNames returns the named values of a field, if it has any.
+func (t *Table) ValueNames(dir nas.Direction, field string) []string {
+	element, part, _ := strings.Cut(field, ".")
+	for _, member := range t.family(dir) {
+		if i := member.row(element); i >= 0 {
+			if p, err := member.Rows[i].part(part); err == nil {
+				return p.Values.List()
+			}
+		}
+	}
+	return nil
+}
+
 func (t *Table) unknownField(dir nas.Direction, name string) error {
 	return fmt.Errorf("%s has no field %s%s", t.Name, suggest.Quote(name), suggest.Hint(name, t.FieldNames(dir, false)))
 }

@@ -33,6 +33,8 @@ func TestComplete(t *testing.T) {
 		"check state=EMM-REGISTERED-":          {"state=EMM-REGISTERED-INITIATED"},
 		"check t3412!=r":                       {"t3412!=running"},
 		"break attach-c":                       {"attach-complete"},
+		"<-- attach-reject emm-cause=cong":     {"emm-cause=congestion"},
+		"--> attach-request pdn-type!=ipv6":    {"pdn-type!=ipv6"},
 		"nonsense x":                           nil,
 	} {
 		assert.ElementsMatch(t, want, s.Complete(typed), typed)

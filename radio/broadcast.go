@@ -22,7 +22,7 @@ func (r RAT) String() string { return ratNames.Name(r) }
 func (r RAT) MarshalText() ([]byte, error) { return ratNames.Marshal(r) }
 
 // UnmarshalText reads the name that scenarios use.
-func (r *RAT) UnmarshalText(text []byte) error { return ratNames.Unmarshal(r, text) }
+func (r *RAT) UnmarshalText(text []byte) error { return unmarshal(ratNames, ratSpellings, r, text) }
 
 // System returns the system that cells of this technology lead to.
 func (r RAT) System() nas.System {

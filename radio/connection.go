@@ -30,7 +30,7 @@ func (c EstablishmentCause) MarshalText() ([]byte, error) { return establishment
 
 // UnmarshalText reads the name that scenarios use.
 func (c *EstablishmentCause) UnmarshalText(text []byte) error {
-	return establishmentCauseNames.Unmarshal(c, text)
+	return unmarshal(establishmentCauseNames, causeSpellings, c, text)
 }
 
 // STMSI is an S-TMSI (40 bits) or a 5G-S-TMSI (48 bits), as in TS 23.003 2.9
@@ -94,7 +94,9 @@ func (c ReleaseCause) String() string { return releaseCauseNames.Name(c) }
 func (c ReleaseCause) MarshalText() ([]byte, error) { return releaseCauseNames.Marshal(c) }
 
 // UnmarshalText reads the name that scenarios use.
-func (c *ReleaseCause) UnmarshalText(text []byte) error { return releaseCauseNames.Unmarshal(c, text) }
+func (c *ReleaseCause) UnmarshalText(text []byte) error {
+	return unmarshal(releaseCauseNames, releaseSpellings, c, text)
+}
 
 // Release is the end of a connection.
 type Release struct {

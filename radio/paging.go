@@ -54,7 +54,7 @@ func (n NB) String() string { return nbNames.Name(n) }
 func (n NB) MarshalText() ([]byte, error) { return nbNames.Marshal(n) }
 
 // UnmarshalText reads the multiple, such as 2 or 1/4.
-func (n *NB) UnmarshalText(text []byte) error { return nbNames.Unmarshal(n, text) }
+func (n *NB) UnmarshalText(text []byte) error { return unmarshal(nbNames, nbSpellings, n, text) }
 
 // spacing returns T div N, the distance between paging frames, and Ns, the
 // number of occasions in each.

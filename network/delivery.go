@@ -28,7 +28,7 @@ const (
 	Ciphered
 	// BadMAC is Correct but for the message authentication code.
 	BadMAC
-	// Replayed is Correct but uses the last NAS COUNT again.
+	// Replayed is Correct but uses the NAS COUNT of the last genuine message again.
 	Replayed
 )
 

@@ -169,6 +169,7 @@ func (d *Downlink) protect(context *security.Context, header security.HeaderType
 	}
 	if protection == BadMAC {
 		d.PDU[len(d.PDU)-len(d.Plain)-2] ^= 0xff // the MAC ends before the sequence number
+		context.Downlink--                       // the UE takes no COUNT from it, so there would be none to replay
 	}
 	return nil
 }

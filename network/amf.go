@@ -158,8 +158,7 @@ func (a *amf) onRegistrationRequest(msg *fivegs.RegistrationRequest) error {
 	initial := kind == fivegs.InitialRegistration || emergency || msg.UEStatus.Value.S1ModeReg && !a.settings().n26()
 	if initial {
 		a.deregister()
-	}
-	if initial || a.mme.registered {
+	} else if a.mme.registered {
 		a.capability.delete()
 	}
 	switch {

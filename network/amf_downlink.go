@@ -104,7 +104,7 @@ func (a *amf) fillSecurityModeCommand(msg *fivegs.SecurityModeCommand) {
 
 func (a *amf) fillRegistrationAccept(msg *fivegs.RegistrationAccept) {
 	settings, request, ue := a.settings(), &a.request, &a.mmCapability
-	emergency := a.conn.emergency && a.conn.kind == attaching
+	emergency := a.emergencyOnly || a.conn.emergency && a.conn.kind == attaching
 	msg.RegistrationResult = fivegs.RegistrationResult{Value: fivegs.Access3GPP, EmergencyRegistered: emergency}
 	if request.RegistrationType.Value != fivegs.PeriodicRegistration {
 		msg.GUTI = nas.Some(a.newGUTI())
@@ -216,6 +216,7 @@ func (a *amf) adopt(msg nas.Message) {
 		if msg.GUTI.Present {
 			a.assign(msg.GUTI.Value.ToEPS())
 		}
+		a.emergencyOnly = a.emergencyOnly || msg.RegistrationResult.Value.EmergencyRegistered
 		a.assignArea(msg.TAIList)
 		a.assignCapabilityID(msg.UERadioCapabilityID, msg.UERadioCapabilityIDDeletionIndication)
 	case *fivegs.DLNASTransport:
@@ -241,6 +242,7 @@ func (a *amf) adoptRegistrationAccept(msg *fivegs.RegistrationAccept) {
 		return
 	}
 	a.register()
+	a.emergencyOnly = a.emergencyOnly || msg.RegistrationResult.EmergencyRegistered
 	if msg.GUTI.Present {
 		a.assign(msg.GUTI.Value.ToEPS())
 	}

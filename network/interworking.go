@@ -19,7 +19,7 @@ func (s *Subscriber) other() *node { return s.nodeOf(nas.FiveGS - s.system) }
 
 // beginUpdate starts a tracking area update, or a mobility or periodic registration.
 func (s *Subscriber) beginUpdate(known bool) {
-	s.beginRegistration(updating, true, s.sessions.emergencyOnly())
+	s.beginRegistration(updating, true, s.emergencyOnly || s.sessions.emergencyOnly())
 	switch {
 	case !known:
 		s.conn.refuse(nas.UEIdentityCannotBeDerived)

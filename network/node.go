@@ -88,12 +88,14 @@ func (s *Subscriber) equivalentPLMNs() nas.PLMNList {
 // register makes the serving system the one where the UE is registered.
 func (s *Subscriber) register() {
 	s.mme.registered, s.amf.registered = s.system == nas.EPS, s.system == nas.FiveGS
+	s.emergencyOnly = s.emergencyOnly || s.conn.kind == attaching && s.conn.emergency
 }
 
 // deregister ends the registration. The GUTI and the keys stay, as they do in
-// the UE.
+// the UE. Only the AMF forgets the radio capability now (TS 24.501 5.5.2.1).
 func (s *Subscriber) deregister() {
-	s.mme.registered, s.amf.registered = false, false
+	s.mme.registered, s.amf.registered, s.emergencyOnly = false, false, false
+	s.amf.capability.delete()
 	s.sessions, s.conn.transactions = nil, nil
 }
 

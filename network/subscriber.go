@@ -22,6 +22,8 @@ type Subscriber struct {
 	sessions sessions
 	conn     connection
 	tally    tally
+	// emergencyOnly marks a registration for emergency services.
+	emergencyOnly bool
 }
 
 // tally records what happened below NAS, for tests to check.

@@ -32,6 +32,12 @@ func (u *UE) imsiOffset(s *slot, r request.IMSIOffset) uint16 {
 		// UE_ID is the IMSI modulo 1024, so greater offsets bring nothing new.
 		offsets = 1024
 	)
+	switch accepted := s.Systems[nas.EPS].MUSIM.CollisionControl; {
+	case !s.IsMUSIM():
+		s.Decide(clause, "ask for no IMSI offset: only a MUSIM UE does, with two USIMs or the setting musim")
+	case s.Registered && s.RegisteredIn == nas.EPS && !accepted && !r.Later:
+		s.Decide("TS 24.301 5.5.3.2.2", "start no update for an IMSI offset: the network has not accepted paging timing collision control")
+	}
 	if offset, given := r.Value.Get(); given {
 		return offset
 	}

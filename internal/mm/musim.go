@@ -1,6 +1,9 @@
 package mm
 
 import (
+	"fmt"
+	"strconv"
+
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/request"
 )
@@ -10,6 +13,19 @@ type MUSIMSupport struct {
 	Release, RejectPaging, Restriction bool
 	// CollisionControl is the support of IMSI offsets.
 	CollisionControl bool
+}
+
+// IMEISV returns the equipment identity of this slot. Each USIM goes with its own
+// (TS 24.301 5.4.4.1, TS 24.501 5.3.2), so the serial number rises with the slot.
+func (c *Context) IMEISV() nas.IMEISV {
+	const serialFrom, serialTo, serials = 8, 14, 1_000_000 // TS 23.003 6.2.2
+	first := c.Device.IMEISV()
+	if c.Slot == 0 {
+		return first
+	}
+	digits := first.String()
+	serial, _ := strconv.Atoi(digits[serialFrom:serialTo])
+	return nas.MustIMEISV(fmt.Sprintf("%s%06d%s", digits[:serialFrom], (serial+int(c.Slot))%serials, digits[serialTo:]))
 }
 
 // Departure holds the elements with which a MUSIM UE asks to be let go.

@@ -162,9 +162,6 @@ func Register(t *Table, zero nas.Message, decode func([]byte) (nas.Message, erro
 	}
 }
 
-// Tables returns every plain message, by protocol and clause.
-func Tables() []*Table { return tables }
-
 // TableOf returns the table of a message, or nil if it is not one of ours.
 func TableOf(m nas.Message) *Table {
 	return byGoType[reflect.TypeOf(m)]

@@ -102,15 +102,6 @@ func (s *Schema) Lookup(key string) (*Field, error) {
 	return nil, suggest.Unknown("key", key, s.Keys())
 }
 
-// Set sets one key of a struct from its text.
-func Set(ptr any, key, text string) error {
-	f, err := Of(ptr).Lookup(key)
-	if err != nil {
-		return err
-	}
-	return f.Set(ptr, text)
-}
-
 // Pair is a key with its value as text.
 type Pair struct{ Key, Value string }
 

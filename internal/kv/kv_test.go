@@ -31,14 +31,14 @@ func TestSetAndPairs(t *testing.T) {
 	for key, text := range map[string]string{
 		"ON": "Yes", "count": "010", "plmns": "00101, 002/11", "rat": "NR", "key": "ab:cd", "pdu": "0x07", "wait": "120s",
 	} {
-		require.NoError(t, Set(&s, key, text))
+		require.NoError(t, set(&s, key, text))
 	}
 	assert.Equal(t, []Pair{
 		{"on", "yes"}, {"count", "10"}, {"plmns", "001-01,002-11"}, {"rat", "nr"}, {"key", "0xabcd"}, {"pdu", "0x07"}, {"wait", "2m"},
 	}, Pairs(s))
 
-	require.NoError(t, Set(&s, "wait", "absent"))
-	require.NoError(t, Set(&s, "plmns", "none"))
+	require.NoError(t, set(&s, "wait", "absent"))
+	require.NoError(t, set(&s, "plmns", "none"))
 	assert.False(t, s.Timers.Wait.Present)
 	assert.Empty(t, s.PLMNs)
 }
@@ -54,7 +54,7 @@ func TestErrorsChangeNothing(t *testing.T) {
 		{"wait", "5"}:        `wait: "5" has no unit`,
 	} {
 		var s sample
-		assert.ErrorContains(t, Set(&s, pair.Key, pair.Value), want)
+		assert.ErrorContains(t, set(&s, pair.Key, pair.Value), want)
 		assert.Zero(t, s)
 	}
 }
@@ -86,6 +86,14 @@ func TestNestedKeys(t *testing.T) {
 	assert.Equal(t, []string{"eps.wait", "paging-frame", "paging-subframe"}, Of(n).Keys())
 	assert.Equal(t, "absent", Of(n).Find("paging-frame").Get(n))
 
-	require.NoError(t, Set(&n, "paging-frame", "0"))
+	require.NoError(t, set(&n, "paging-frame", "0"))
 	assert.Equal(t, []Pair{{"paging-frame", "0"}, {"paging-subframe", "0"}}, Pairs(n))
+}
+
+func set(ptr any, key, text string) error {
+	f, err := Of(ptr).Lookup(key)
+	if err != nil {
+		return err
+	}
+	return f.Set(ptr, text)
 }

@@ -18,9 +18,6 @@ func NewReader(data []byte) Reader { return Reader{data: data} }
 // Failed reports whether a read went past the end or met an impossible length.
 func (r *Reader) Failed() bool { return r.failed }
 
-// Done reports whether all was read, and nothing but padding is left.
-func (r *Reader) Done() bool { return !r.failed && (r.at+7)/8 == len(r.data) }
-
 // Bits reads an unaligned field of at most 64 bits.
 func (r *Reader) Bits(n int) (v uint64) {
 	if r.failed = r.failed || r.at+n > 8*len(r.data); r.failed {

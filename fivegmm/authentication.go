@@ -67,6 +67,6 @@ func (m *machine) deriveKAMF(abba []byte) {
 func (m *machine) onAuthenticationReject(protected bool) {
 	if m.AuthenticationRejected(protected) {
 		m.forgetSUCI()
-		m.fresh = nil
+		m.fresh, m.refusedOnce = nil, true
 	}
 }

@@ -79,11 +79,10 @@ func (m *machine) act(column int, r rejection) bool {
 	case r.cause == nas.NoNetworkSlicesAvailable && r.protected:
 		o = m.refusedSlices(o, r.slices)
 	case r.cause == nas.RestrictedServiceArea:
+		m.refusedArea = m.Camp.TAI
 		m.Pending |= requestedAfterRelease
 	}
+	m.refusedOnce = m.refusedOnce || column <= updateReject && o.Do&mm.InvalidateUSIM != 0
 	m.Reject(clause, r.cause, o, r.protected)
-	if !m.Registered && column != networkDeregistration && r.cause != nas.NoNetworkSlicesAvailable {
-		m.forgetRejected(anySlice) // TS 24.501 4.6.2.2
-	}
 	return true
 }

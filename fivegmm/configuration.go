@@ -51,6 +51,19 @@ func (m *machine) releaseRequested() bool {
 	return ok && request.UERequestType == nas.Some(nas.ConnectionRelease)
 }
 
+// resumeReconfiguration ends the connection that an emergency session had kept
+// from the release which a configuration update calls for (TS 24.501 5.4.4.3).
+func (m *machine) resumeReconfiguration() {
+	if m.Pending&reconfigured == 0 || m.sm().Status(true) != 0 {
+		m.keptForEmergency = m.Pending&reconfigured != 0
+		return
+	}
+	if m.keptForEmergency && !mm.InProcedure(m.State()) {
+		m.keptForEmergency = false
+		m.ReleaseLocally("TS 24.501 5.4.4.3", "the emergency session has ended, and the network has called for a registration")
+	}
+}
+
 // bare reports whether a command has no element but its indication.
 func bare(msg *fivegs.ConfigurationUpdateCommand) bool {
 	const headerAndIndication = 4
@@ -71,7 +84,7 @@ func (m *machine) registrationRequested(msg *fivegs.ConfigurationUpdateCommand) 
 	if len(msg.AllowedNSSAI) == 0 && (len(msg.ConfiguredNSSAI) > 0 || bare(msg)) {
 		m.setAllowed(nil) // TS 24.501 4.6.2.2
 	}
-	m.Pending |= requestedAfterRelease
+	m.Pending |= reconfigured
 	if !m.Link.UserPlane && !m.InEmergency() {
 		m.AwaitRelease() // TS 24.501 5.3.1.3 e
 	}

@@ -19,7 +19,7 @@ func (m *machine) onEAPRequest(msg *fivegs.AuthenticationRequest) {
 	if m.Card != nil {
 		peer.Credentials, peer.SUPI = m.Card.Credentials, m.Card.IMSI
 		if request, _ := eap.Parse(msg.EAPMessage); request.Type == eap.TypeIdentity || request.Subtype == eap.Identity {
-			peer.SUCI = nai(m.currentSUCI())
+			peer.SUCI = nai(m.requestedSUCI())
 		}
 	}
 	if m.fresh != nil {
@@ -74,7 +74,7 @@ func (m *machine) onEAPResult(octets, abba []byte) {
 		}
 	case eap.Failure:
 		m.Decide("TS 24.501 5.4.1.2.2.11", "the authentication has failed: delete the partial context")
-		if m.fresh = nil; partial {
+		if m.fresh, m.refusedOnce = nil, true; partial {
 			m.Keys.NonCurrent, m.Keys.Partial = security.State{}, false
 		}
 	default:

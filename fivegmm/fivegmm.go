@@ -10,6 +10,7 @@ import (
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/fivegs"
 	"github.com/uesim/uesim/nas/security"
+	"github.com/uesim/uesim/storage"
 )
 
 // Kind gives package ue the machine and its chart.
@@ -32,20 +33,35 @@ type machine struct {
 	sent fivegs.SecurityCapability
 	// suci is kept while T3519 runs.
 	suci *fivegs.SUCI
+	// attempts is the registration attempt counter as the last event left it.
+	attempts uint8
+	// emergencyUnfinished says that the last registration was an emergency one that
+	// has had no accept, and refusedOnce that the network has since the last accept
+	// refused the USIM. They call for the null scheme (TS 24.501 5.3.2).
+	emergencyUnfinished, refusedOnce bool
+	// keptForEmergency says that a registration waits for the emergency session to end.
+	keptForEmergency bool
 	// fresh holds the keys of an authentication until a command takes them into use.
 	fresh       *anchorKeys
 	serviceArea *nas.ServiceAreaList
+	// refusedArea is where cause #28 has said that the area is not an allowed one.
+	refusedArea nas.TAI
 	rejected    []rejectedSlice
+	// sliceless are the tracking areas that are forbidden for their lack of slices.
+	sliceless nas.TAIList
 	// abortedForSteering are the "PLMNs where registration was aborted due to SOR" (TS 23.122 C.2).
 	abortedForSteering nas.PLMNList
 }
 
 // The triggers that only 5GS has (TS 24.501 5.5.1.3.2).
 const (
-	// requested is the network's wish for a registration now (case c), and
-	// requestedAfterRelease once the connection has ended (cases c, t).
+	// requested is the network's wish for a registration now (cases c, t), and
+	// requestedAfterRelease once the connection has ended (case t).
 	requested = mm.FirstOwnTrigger << iota
 	requestedAfterRelease
+	// reconfigured is case c for new slices or no reason. It waits for the end of
+	// the connection and of any emergency session.
+	reconfigured
 	// manualCAG is case za.
 	manualCAG
 )
@@ -54,11 +70,18 @@ func (m *machine) sm() sm.FiveGSM { return sm.NewFiveGSM(m.System) }
 
 // Evaluate starts what is due and allowed (TS 24.501 5.2).
 func (m *machine) Evaluate() {
-	m.sm().Review()
-	defer m.sm().Review() // what follows may end the registration
+	m.reviewSessions()
+	defer m.reviewSessions() // what follows may end the registration
+	defer m.forgetArea()
 	m.reviewRejectedSlices()
+	m.reviewSUCI()
 	if m.sm().Status(true) != 0 {
 		m.ActiveTime.Present = false // an emergency session ends MICO mode (TS 24.501 5.3.6)
+	}
+	m.resumeReconfiguration()
+	if m.State() == mm.DeregisteredInitiated && m.Wishes.Emergency {
+		m.ReleaseLocally("TS 24.501 5.5.2.1", "an emergency cannot wait for the de-registration, which ends locally")
+		m.Deregistered()
 	}
 	if m.DetachInterrupts() {
 		m.deregister()
@@ -71,6 +94,7 @@ func (m *machine) Evaluate() {
 		m.whileRegistered()
 	}
 	if !m.Registered && !m.Held() {
+		m.forgetArea()
 		if a, due := m.RegistrationDue(m.Settle()); due && !m.awaitsSlice() {
 			m.Decide("TS 24.501 5.5.1.2.2", "register: the UE is deregistered, and the cell can serve it")
 			m.register(a)
@@ -78,7 +102,23 @@ func (m *machine) Evaluate() {
 	}
 }
 
+func (m *machine) reviewSessions() {
+	m.sm().Review()
+	m.sm().PickSlices(m.allowedSlice)
+}
+
+// forgetArea deletes the registration area of a UE that is deregistered (TS 24.501 5.3.4).
+func (m *machine) forgetArea() {
+	if !m.Registered {
+		m.TAIList, m.WholePLMN = nil, nas.PLMN{}
+	}
+}
+
 func (m *machine) whileRegistered() {
+	if m.InterSystem() && m.EmergencyOnly && m.Equipment.EPS.WithoutN26 {
+		m.carryEmergencyOver()
+		return
+	}
 	m.sm().NeedSession()
 	if reason, periodic := m.UpdateReason(m.ownUpdateReason()); reason != "" && (!m.Wishes.Detached || !m.InRegisteredArea()) {
 		if a, allowed := m.UpdateAllowed(); allowed && !m.awaitsSlice() {
@@ -86,6 +126,9 @@ func (m *machine) whileRegistered() {
 			a.Periodic = periodic
 			m.register(a)
 			return
+		}
+		if m.State() == mm.RegisteredNormal && m.Updated() {
+			m.enterServiceArea() // TS 24.501 5.5.1.3.7
 		}
 	} else if m.Updated() {
 		m.enterServiceArea()
@@ -102,7 +145,8 @@ func (m *machine) whileRegistered() {
 
 func (m *machine) ownUpdateReason() string {
 	switch {
-	case m.Pending&requested != 0, m.Pending&requestedAfterRelease != 0 && !m.Link.Up:
+	case m.Pending&requested != 0, m.Pending&requestedAfterRelease != 0 && !m.Link.Up,
+		m.Pending&reconfigured != 0 && !m.Link.Up && !m.keptForEmergency:
 		return "update: the network has called for a registration"
 	case m.Pending&manualCAG != 0:
 		return "update: the user has selected a cell that the CAG information list does not allow"
@@ -133,6 +177,9 @@ func (m *machine) LowerLayers(indication mm.Indication) {
 	}
 	if last, ok := m.Link.Last.(*fivegs.SecurityModeComplete); ok && indication == mm.MessageLost && last.NASMessageContainer != nil {
 		m.concealed = true // the network still lacks the whole initial message
+	}
+	if _, ok := m.Link.Last.(*fivegs.RegistrationComplete); ok && indication == mm.MessageLost && m.Registered && !m.InRegisteredArea() {
+		m.Stored().Status = storage.NotUpdated // TS 24.501 5.5.1.3.7 j
 	}
 	manual := m.Settings.Selection.Mode == device.Manual
 	if indication == mm.NewCell && manual && m.Registered && m.Camp.Service == mm.NormalService && !m.cagAllowsCell() {

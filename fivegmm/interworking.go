@@ -3,6 +3,7 @@ package fivegmm
 import (
 	"bytes"
 
+	"github.com/uesim/uesim/internal/mm"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/eps"
 	"github.com/uesim/uesim/nas/fivegs"
@@ -13,6 +14,20 @@ import (
 // registration does so only with an EPS security context (TS 24.501 5.5.1.2.2).
 func (m *machine) comesFromS1() bool {
 	return m.UsesMappedGUTI() && (m.Registered || !m.Peer().Keys.Current.IsZero())
+}
+
+// carryEmergencyOver follows a change from an emergency attach in a network
+// without N26 (TS 24.501 5.1.4.3).
+func (m *machine) carryEmergencyOver() {
+	a := mm.Attempt{Access: mm.Access{Emergency: true}, EmergencyOnly: true}
+	if m.Obstacle(a.Access) != mm.NoObstacle {
+		return
+	}
+	m.Decide("TS 24.501 5.1.4.3", "there is no N26 interface: register for emergency services, and transfer the session")
+	m.sm().Transfer()
+	m.DeregisterLocally()
+	m.Wishes.Emergency = m.sm().Due(true)
+	m.register(a)
 }
 
 // leaveS1 fills in the cleartext that lets the AMF fetch the UE's context from

@@ -37,7 +37,7 @@ func need(msg nas.Message) mm.Need {
 	case *fivegs.AuthenticationRequest, *fivegs.AuthenticationResult, *fivegs.AuthenticationReject, *fivegs.DeregistrationAccept:
 		plain = true
 	case *fivegs.IdentityRequest:
-		plain = msg.IdentityType == fivegs.IdentitySUCI
+		plain = requestedIdentity(msg) == fivegs.IdentitySUCI
 	case *fivegs.RegistrationReject:
 		plain = mayBePlain(msg.Cause)
 	case *fivegs.ServiceReject:
@@ -57,7 +57,7 @@ func mayBePlain(cause nas.Cause) bool {
 func (m *machine) dispatch(msg nas.Message, in mm.Inbound) bool {
 	switch msg := msg.(type) {
 	case *fivegs.RegistrationAccept:
-		return m.onRegistrationAccept(msg)
+		return m.onRegistrationAccept(msg, in.Plain)
 	case *fivegs.RegistrationReject:
 		return m.onRegistrationReject(msg, in.Protected)
 	case *fivegs.ServiceAccept:
@@ -135,9 +135,13 @@ func (m *machine) onTransport(msg *fivegs.DLNASTransport) bool {
 		m.Decide(m.AbnormalCases(), "ignore the transport, and go on")
 	case !m.Registered:
 		return false
+	case msg.PayloadContainerType == fivegs.PayloadN1SM && !msg.PDUSessionID.Present:
+		m.Decide("TS 24.501 7.7.2", "ignore the 5GSM message: its transport has no PDU session ID")
+		m.Send(&fivegs.MMStatus{Cause: nas.ConditionalIEError})
 	case msg.PayloadContainerType == fivegs.PayloadN1SM:
 		m.sm().Receive(msg)
 		if msg.Cause.Value == nas.RestrictedServiceArea {
+			m.refusedArea = m.Camp.TAI
 			m.Pending |= requested
 		}
 	case msg.PayloadContainerType == fivegs.PayloadSOR:

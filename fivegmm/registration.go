@@ -3,6 +3,7 @@ package fivegmm
 import (
 	"math/bits"
 
+	"github.com/uesim/uesim/internal/codec/ie"
 	"github.com/uesim/uesim/internal/mm"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/fivegs"
@@ -13,7 +14,8 @@ func (m *machine) register(a mm.Attempt) {
 	m.distrustNullCiphering()
 	departure := m.TakeDeparture()
 	a.Leave = departure.Type.Present
-	restricted := m.Registered && m.InRegisteredArea() && (m.restricted() || m.State() == mm.RegisteredNonAllowed && !m.HighPriority())
+	restricted := m.Registered && m.restricted()
+	m.emergencyUnfinished = a.EmergencyOnly
 	a.Stay = !a.Leave && (m.Wishes.Emergency || !restricted && (m.SignallingDue() || len(m.Wishes.Sessions) > 0))
 
 	cleartext := &fivegs.RegistrationRequest{
@@ -34,14 +36,21 @@ func (m *machine) register(a mm.Attempt) {
 	whole := new(fivegs.RegistrationRequest)
 	*whole = *cleartext
 	m.declare(whole, a)
+	if mapped := m.mappedSlicesInUse(); len(mapped) > 0 && !a.Periodic {
+		whole = m.withMappedNSSAI(whole, mapped)
+	}
 	whole.UERequestType, whole.PagingRestriction = departure.Type, departure.Restriction
 	if m.Registered {
 		whole.PDUSessionStatus = nas.Some(m.sm().Status(false))
-		if data := m.Wishes.Data && !a.Leave && !restricted; data {
-			whole.UplinkDataStatus, a.Stay = whole.PDUSessionStatus, true
+		if waiting := m.sm().Status(restricted); m.Wishes.Data && !a.Leave && waiting != 0 {
+			whole.UplinkDataStatus, a.Stay = nas.Some(waiting), true
+		}
+		if m.InterSystem() && m.Peer().Pending&mm.SessionsReleased != 0 && !m.Equipment.EPS.WithoutN26 {
+			whole.EPSBearerContextStatus = nas.Some(m.sm().Bearers())
 		}
 	}
-	a.Anonymous = cleartext.MobileIdentity.Type != fivegs.IdentityGUTI
+	// New slices may need another AMF (TS 24.501 5.3.1.1 a).
+	a.Anonymous = cleartext.MobileIdentity.Type != fivegs.IdentityGUTI || m.Pending&reconfigured != 0
 	m.Begin(mm.RegisteredInitiated, a)
 	m.sendInitial(whole, cleartext, &cleartext.NASMessageContainer)
 }
@@ -93,6 +102,18 @@ func (m *machine) declare(msg *fivegs.RegistrationRequest, a mm.Attempt) {
 	}
 }
 
+// withMappedNSSAI appends the requested mapped NSSAI (TS 24.501 9.11.3.31B), for
+// which the message has no field. No element may follow it yet.
+func (m *machine) withMappedNSSAI(msg *fivegs.RegistrationRequest, list nas.NSSAI) *fivegs.RegistrationRequest {
+	const iei = 0x35
+	var value []byte
+	for _, s := range list {
+		contents, _ := ie.AppendSNSSAI(nil, s) // it was decoded, so it can be coded
+		value = append(append(value, byte(len(contents))), contents...)
+	}
+	return mm.Posed(m.Context, fivegs.Decode, msg, iei, value)
+}
+
 // blankRequest carries a capability that the settings give as octets.
 func blankRequest() *fivegs.RegistrationRequest {
 	return &fivegs.RegistrationRequest{MobileIdentity: fivegs.MobileIdentity{Type: fivegs.IdentitySTMSI}}
@@ -128,7 +149,8 @@ func (m *machine) onRegistrationReject(msg *fivegs.RegistrationReject, protected
 		return false
 	}
 	m.forgetSUCI()
-	if protected {
+	m.ForgetChallenge()
+	if protected && msg.T3502Value.Present {
 		m.setT3502(msg.T3502Value)
 	}
 	if msg.Cause == nas.IMEINotAccepted && m.Attempt.EmergencyOnly {
@@ -143,6 +165,9 @@ func (m *machine) onRegistrationReject(msg *fivegs.RegistrationReject, protected
 	r := rejection{msg.Cause, msg.T3346Value, cagList(msg.CAGInformationList, msg.ExtendedCAGInformationList), rejected, protected}
 	if !m.act(column, r) {
 		m.RejectedAbnormally(msg.Cause)
+	}
+	if !m.Registered && msg.Cause != nas.NoNetworkSlicesAvailable {
+		m.forgetRejected(anySlice) // TS 24.501 4.6.2.2
 	}
 	return true
 }

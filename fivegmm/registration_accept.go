@@ -3,13 +3,14 @@ package fivegmm
 import (
 	"time"
 
+	"github.com/uesim/uesim/internal/codec"
 	"github.com/uesim/uesim/internal/mm"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/fivegs"
 )
 
 // onRegistrationAccept completes a registration (TS 24.501 5.5.1.2.4, 5.5.1.3.4).
-func (m *machine) onRegistrationAccept(msg *fivegs.RegistrationAccept) bool {
+func (m *machine) onRegistrationAccept(msg *fivegs.RegistrationAccept, plain []byte) bool {
 	if m.State() != mm.RegisteredInitiated {
 		return false
 	}
@@ -23,9 +24,8 @@ func (m *machine) onRegistrationAccept(msg *fivegs.RegistrationAccept) bool {
 	if request, _ := m.initial.(*fivegs.RegistrationRequest); request.UplinkDataStatus.Present {
 		m.Wishes.Data = false
 	}
-	m.initial = nil
+	m.initial, m.emergencyUnfinished, m.refusedOnce = nil, false, false
 	m.Files.FiveGS.GUTI = msg.GUTI.Or(m.Files.FiveGS.GUTI)
-	m.EmergencyOnly = false
 	m.adoptResult(msg.RegistrationResult)
 	m.forgetRejected(func(r rejectedSlice) bool { return r.plmn != m.PLMN() })
 	m.Accepted(msg.TAIList, msg.EquivalentPLMNs)
@@ -35,16 +35,21 @@ func (m *machine) onRegistrationAccept(msg *fivegs.RegistrationAccept) bool {
 	m.Equipment.EPS.WithoutN26 = f.IWKN26
 	m.MUSIM = mm.MUSIMSupport{Release: f.NCR, RejectPaging: f.RPR, Restriction: f.PR}
 	m.adoptSlices(msg.AllowedNSSAI, msg.ConfiguredNSSAI, rejectedIn(msg.RejectedNSSAI, msg.ExtendedRejectedNSSAI), msg.NetworkSlicingIndication.Value.NSSCI)
-	m.serviceArea = nil
+	m.serviceArea, m.refusedArea = nil, nas.TAI{}
 	m.adoptServiceArea(msg.ServiceAreaList)
+	for _, e := range msg.PDUSessionReactivationResultErrorCause {
+		if e.Cause == nas.RestrictedServiceArea {
+			m.refusedArea = m.Camp.TAI
+		}
+	}
 	m.sm().Synchronise(msg.PDUSessionStatus)
+	m.sm().SynchroniseBearers(msg.EPSBearerContextStatus)
 	m.ApplyRACS(msg.UERadioCapabilityID.Value, msg.UERadioCapabilityIDDeletionIndication.Value)
 	cags := cagList(msg.CAGInformationList, msg.ExtendedCAGInformationList)
 
 	acknowledgement, trusted := m.steer(msg.SORTransparentContainer, initial)
 	deletion := msg.UERadioCapabilityIDDeletionIndication.Present
-	if msg.GUTI.Present || msg.SORTransparentContainer.Present || cags.Present || msg.NetworkSlicingIndication.Value.NSSCI ||
-		msg.UERadioCapabilityID.Present || deletion {
+	if mustAcknowledge(msg, plain) {
 		m.Send(&fivegs.RegistrationComplete{SORTransparentContainer: acknowledgement})
 	}
 	if a := &m.Attempt; a.Leave || a.FromIdle && !a.Stay && !m.Link.UserPlane && !deletion && !m.Wishes.Detached {
@@ -56,6 +61,25 @@ func (m *machine) onRegistrationAccept(msg *fivegs.RegistrationAccept) bool {
 		m.distrustPLMN()
 	}
 	return true
+}
+
+// mustAcknowledge reports whether an accept calls for a REGISTRATION COMPLETE.
+func mustAcknowledge(msg *fivegs.RegistrationAccept, plain []byte) bool {
+	if msg.GUTI.Present || msg.SORTransparentContainer.Present || msg.CAGInformationList.Present || msg.ExtendedCAGInformationList.Present ||
+		msg.NetworkSlicingIndication.Value.NSSCI || len(msg.ConfiguredNSSAI) > 0 ||
+		msg.UERadioCapabilityID.Present || msg.UERadioCapabilityIDDeletionIndication.Present {
+		return true
+	}
+	// The message has no field for these, since the UE makes no other use of them.
+	const extendedEmergencyNumbers, accessCategories, truncatedSTMSI = 0x7a, 0x76, 0x1b
+	table := codec.TableOf(msg)
+	for r := table.Read(plain); r.Next(); {
+		switch table.Rows[r.Row].IEI {
+		case extendedEmergencyNumbers, accessCategories, truncatedSTMSI:
+			return true
+		}
+	}
+	return false
 }
 
 // adoptResult ends all but the emergency session if the network serves no
@@ -76,7 +100,9 @@ func (m *machine) adoptTimers(msg *fivegs.RegistrationAccept) {
 	} else if !m.periodicGiven {
 		m.Periodic = defaultT3512
 	}
-	m.setT3502(msg.T3502Value)
+	if msg.T3502Value.Present || !m.Attempt.Periodic {
+		m.setT3502(msg.T3502Value)
+	}
 
 	mico, t3324 := settings.MICO && msg.MICOIndication.Present && !m.InEmergency(), msg.T3324Value
 	m.ActiveTime = nas.Opt[time.Duration]{Value: t3324.Value.Duration(), Present: mico}

@@ -1,6 +1,8 @@
 package fivegmm
 
 import (
+	"slices"
+
 	"github.com/uesim/uesim/internal/mm"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/fivegs"
@@ -8,13 +10,26 @@ import (
 
 // adoptServiceArea takes a service area list, if there is one (TS 24.501 5.3.5.2).
 func (m *machine) adoptServiceArea(list nas.Opt[nas.ServiceAreaList]) {
-	if list.Present {
-		m.serviceArea = new(list.Value)
+	if !list.Present {
+		return
+	}
+	m.serviceArea, m.refusedArea = new(list.Value), nas.TAI{}
+	if !list.Value.NotAllowed && !m.EmergencyOnly {
+		unforbid(&m.Forbidden.Roaming, list.Value.TAIs) // TS 24.501 5.3.13
+		unforbid(&m.Forbidden.Regional, list.Value.TAIs)
 	}
 }
 
+// unforbid takes areas off a list, which outputs may share.
+func unforbid(list *nas.TAIList, areas nas.TAIList) {
+	*list = slices.DeleteFunc(slices.Clone(*list), areas.Contains)
+}
+
+// inAllowedArea knows that a list of allowed areas says nothing of those outside
+// the registration area.
 func (m *machine) inAllowedArea() bool {
-	return m.serviceArea == nil || m.serviceArea.Allows(m.Camp.TAI)
+	list := m.serviceArea
+	return m.refusedArea != m.Camp.TAI && (list == nil || list.Allows(m.Camp.TAI) || !list.NotAllowed && !m.InRegisteredArea())
 }
 
 // restricted reports whether the service area keeps the UE from its own signalling.
@@ -32,7 +47,9 @@ func (m *machine) enterServiceArea() {
 
 // serve sends what waits, after a service request if need be (TS 24.501 5.6.1.1).
 func (m *machine) serve() {
-	departure, restricted := m.TakeDeparture(), m.restricted()
+	// After a failed authentication the other sessions are released once the
+	// emergency one is established (TS 24.501 5.4.1.3.7).
+	departure, restricted := m.TakeDeparture(), m.restricted() || m.EmergencyOnly && m.Wishes.Emergency
 	connected := m.Link.Up && !m.Link.Unserved
 	if connected && !m.Link.Secure {
 		return
@@ -110,12 +127,16 @@ func (m *machine) onServiceReject(msg *fivegs.ServiceReject, protected bool) boo
 	if m.State() != mm.ServiceRequestInitiated {
 		return false
 	}
+	m.ForgetChallenge()
 	if protected {
 		m.sm().Synchronise(msg.PDUSessionStatus)
 	}
 	r := rejection{cause: msg.Cause, t3346: msg.T3346Value, cags: cagList(msg.CAGInformationList, msg.ExtendedCAGInformationList), protected: protected}
 	if !m.act(serviceReject, r) {
 		m.RejectedAbnormally(msg.Cause)
+	}
+	if !m.Registered {
+		m.forgetRejected(anySlice) // TS 24.501 4.6.2.2
 	}
 	return true
 }

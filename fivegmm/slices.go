@@ -34,7 +34,21 @@ type rejectedSlice struct {
 	run uint8
 }
 
-func sameSlice(a, b nas.SNSSAI) bool { return a.SST == b.SST && a.SD == b.SD }
+// plainSlice returns an S-NSSAI without mapped values. An SD of all ones is none
+// (TS 23.003 28.4.2).
+func plainSlice(sst uint8, sd nas.Opt[uint32]) nas.SNSSAI {
+	const noSD = 0xffffff
+	if !sd.Present || sd.Value == noSD {
+		return nas.SNSSAI{SST: sst}
+	}
+	return nas.SNSSAI{SST: sst, SD: sd}
+}
+
+// sameSlice knows that a visited network's slice may stand for several of the
+// home network. Without mapped values it means them all.
+func sameSlice(a, b nas.SNSSAI) bool {
+	return plainSlice(a.SST, a.SD) == plainSlice(b.SST, b.SD) && (!a.MappedSST.Present || !b.MappedSST.Present || atHome(a) == atHome(b))
+}
 
 func (m *machine) storedSlices(plmn nas.PLMN) storage.Slices {
 	list := m.Equipment.FiveGS.Slices
@@ -75,7 +89,7 @@ func (m *machine) requestedNSSAI() (list nas.NSSAI, fromDefault bool) {
 	if len(list) == 0 {
 		list = m.usable(m.slicesInUse())
 	}
-	if fromDefault = len(list) == 0; fromDefault {
+	if fromDefault = len(list) == 0 && len(m.mappedSlicesInUse()) == 0; fromDefault {
 		list = m.Settings.FiveGS.DefaultNSSAI
 	}
 	if list = m.usable(list); len(list) == 0 {
@@ -85,10 +99,32 @@ func (m *machine) requestedNSSAI() (list nas.NSSAI, fromDefault bool) {
 }
 
 // slicesInUse returns the slices of the sessions. Their values hold only in the
-// PLMN that gave them (TS 24.501 5.5.1.3.2).
-func (m *machine) slicesInUse() (list nas.NSSAI) {
+// PLMN that gave them, and their mapped values in the HPLMN (TS 24.501 5.5.1.3.2).
+func (m *machine) slicesInUse() nas.NSSAI {
+	switch {
+	case m.PLMN() == m.Files.RPLMN:
+		return m.sessionSlices(func(s nas.SNSSAI) nas.SNSSAI { return s })
+	case m.inHPLMN():
+		return m.sessionSlices(atHome)
+	}
+	return nil
+}
+
+// mappedSlicesInUse returns the home network's slices of the sessions, in a new
+// visited PLMN of whose own slices the UE knows nothing (TS 24.501 5.5.1.3.2).
+func (m *machine) mappedSlicesInUse() nas.NSSAI {
+	if stored := m.storedSlices(m.PLMN()); m.PLMN() == m.Files.RPLMN || m.inHPLMN() || len(stored.Allowed)+len(stored.Configured) > 0 {
+		return nil
+	}
+	list := m.sessionSlices(atHome)
+	return list[:min(len(list), maxRequestedSlices)]
+}
+
+func (m *machine) inHPLMN() bool { return m.Card != nil && m.PLMN() == m.Card.HPLMN() }
+
+func (m *machine) sessionSlices(name func(nas.SNSSAI) nas.SNSSAI) (list nas.NSSAI) {
 	for _, s := range m.Sessions {
-		if slice, known := s.SNSSAI.Get(); known && m.PLMN() == m.Files.RPLMN && !list.Contains(slice) {
+		if slice := name(s.SNSSAI.Value); s.SNSSAI.Present && !list.Contains(slice) {
 			list = append(list, slice)
 		}
 	}
@@ -101,6 +137,8 @@ func (m *machine) adoptSlices(allowed, configured nas.NSSAI, rejected fivegs.Rej
 	if subscriptionChanged {
 		m.Decide("TS 24.501 4.6.2.2", "the subscription has changed: delete the rejected NSSAI and the slices of the other PLMNs")
 		m.Equipment.FiveGS.Slices = nil
+		unforbid(&m.Forbidden.Roaming, m.sliceless) // TS 24.501 5.4.4.3
+		m.sliceless = nil
 	}
 	m.forgetRejected(func(r rejectedSlice) bool {
 		return subscriptionChanged || len(configured) > 0 || slices.ContainsFunc(allowed, func(s nas.SNSSAI) bool { return sameSlice(s, r.slice) })
@@ -111,8 +149,75 @@ func (m *machine) adoptSlices(allowed, configured nas.NSSAI, rejected fivegs.Rej
 	m.storeSlices(stored)
 	if len(allowed) > 0 {
 		m.setAllowed(allowed)
+		m.followAllowed(allowed)
 	}
 	m.rejectSlices(rejected)
+	m.shareSlices()
+}
+
+// atHome returns the home network's value of a slice. A visited network may
+// leave that out if it is the same (TS 24.501 4.6.2.1).
+func atHome(s nas.SNSSAI) nas.SNSSAI {
+	if s.MappedSST.Present {
+		return plainSlice(s.MappedSST.Value, s.MappedSD)
+	}
+	return plainSlice(s.SST, s.SD)
+}
+
+// counterpart returns the entry of a list that is the same slice of the home network.
+func counterpart(list nas.NSSAI, slice nas.SNSSAI) (nas.SNSSAI, bool) {
+	i := slices.Index(list, slice)
+	if i < 0 {
+		i = slices.IndexFunc(list, func(s nas.SNSSAI) bool { return atHome(s) == atHome(slice) })
+	}
+	if i < 0 {
+		return slice, false
+	}
+	return list[i], true
+}
+
+// followAllowed gives each session the value that its slice has in a new allowed
+// NSSAI (TS 24.501 5.5.1.3.4).
+func (m *machine) followAllowed(allowed nas.NSSAI) {
+	for i := range m.Sessions {
+		if slice := &m.Sessions[i].SNSSAI; slice.Present {
+			slice.Value, _ = counterpart(allowed, slice.Value)
+		}
+	}
+}
+
+// allowedSlice returns what a new session names for the slice that the upper layers
+// want, by its value at home or here, and false if that is rejected (TS 24.501 6.4.1.2).
+func (m *machine) allowedSlice(wanted nas.SNSSAI) (nas.SNSSAI, bool) {
+	allowed := m.storedSlices(m.PLMN()).Allowed
+	if slice, found := counterpart(allowed, wanted); found {
+		return slice, true
+	}
+	if i := slices.IndexFunc(allowed, func(s nas.SNSSAI) bool { return sameSlice(s, wanted) }); i >= 0 {
+		return allowed[i], true
+	}
+	return wanted, len(m.usable(nas.NSSAI{wanted})) > 0
+}
+
+// shareSlices makes the NSSAIs hold in each PLMN of the registration area, which
+// may be a new one (TS 24.501 5.4.4.3, 5.5.1.3.4).
+func (m *machine) shareSlices() {
+	if !m.InRegisteredArea() || !slices.ContainsFunc(m.TAIList, func(t nas.TAI) bool { return t.PLMN != m.PLMN() }) {
+		return
+	}
+	if allowed := m.storedSlices(m.PLMN()).Allowed; len(allowed) > 0 {
+		m.setAllowed(allowed)
+	}
+	for _, r := range m.rejected {
+		if r.plmn != m.PLMN() || !onlyInArea(r) && r.run == 0 {
+			continue
+		}
+		for _, tai := range m.TAIList {
+			if r.plmn = tai.PLMN; !slices.Contains(m.rejected, r) {
+				m.rejected = append(m.rejected, r)
+			}
+		}
+	}
 }
 
 // setAllowed replaces the allowed NSSAI of each PLMN in the registration area.
@@ -170,14 +275,15 @@ func (m *machine) startT3526(d time.Duration) (run uint8) {
 	return run
 }
 
-// forgetRejected takes entries off the rejected NSSAI.
+// forgetRejected takes entries off the rejected NSSAI. Those for the PLMNs of one
+// registration area share their run of T3526.
 func (m *machine) forgetRejected(match func(rejectedSlice) bool) {
-	m.rejected = slices.DeleteFunc(m.rejected, func(r rejectedSlice) bool {
-		if match(r) && r.run != 0 {
+	for _, r := range m.rejected {
+		if r.run != 0 && !slices.ContainsFunc(m.rejected, func(o rejectedSlice) bool { return o.run == r.run && !match(o) }) {
 			m.StopInstance(t3526, r.run)
 		}
-		return match(r)
-	})
+	}
+	m.rejected = slices.DeleteFunc(m.rejected, match)
 }
 
 func anySlice(rejectedSlice) bool { return true }
@@ -215,6 +321,7 @@ func (m *machine) refusedSlices(o mm.Outcome, list fivegs.RejectedNSSAI) mm.Outc
 		return o
 	case slices.ContainsFunc(list, func(r fivegs.RejectedSlice) bool { return r.Cause == fivegs.RejectedInRegistrationArea }):
 		o = o.With(mm.ForbidAreaForRoaming | mm.SearchOtherArea)
+		m.sliceless = append(slices.DeleteFunc(m.sliceless, func(t nas.TAI) bool { return !m.Forbidden.Roaming.Contains(t) }), m.Camp.TAI)
 	default:
 		o = o.With(mm.DisableMode | mm.SearchOtherRAT)
 	}

@@ -218,3 +218,18 @@ func (e FiveGSM) Synchronise(status nas.Opt[nas.IDSet]) {
 		}
 	}
 }
+
+// SynchroniseBearers forgets the mapped EPS bearers that the network does not have
+// (TS 24.501 5.5.1.3.4).
+func (e FiveGSM) SynchroniseBearers(status nas.Opt[nas.IDSet]) {
+	lost := e.Bearers() &^ status.Value
+	if !status.Present || lost == 0 {
+		return
+	}
+	e.Decide("TS 24.501 5.5.1.3.4", "forget the mapped EPS bearers that the network does not have")
+	for id := range nas.EBI(16) {
+		if s := e.Sessions.WithBearer(id); s != nil && lost.HasBearer(id) {
+			mapBearers(s, fivegs.MappedBearers{{EBI: id, Operation: fivegs.Delete}})
+		}
+	}
+}

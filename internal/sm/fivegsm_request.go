@@ -34,6 +34,25 @@ func (e FiveGSM) Status(emergencyOnly bool) (active nas.IDSet) {
 	return active
 }
 
+// Bearers returns the EPS bearers that the sessions were, or would become.
+func (e FiveGSM) Bearers() nas.IDSet { return ESM(e).Status() }
+
+// PickSlices names the slice of each new session as the allowed NSSAI does, and
+// refuses the session if pick does.
+func (e FiveGSM) PickSlices(pick func(wanted nas.SNSSAI) (nas.SNSSAI, bool)) {
+	e.abort(func(t *mm.Transaction) bool {
+		wanted, named := t.Session.Asked.SNSSAI.Get()
+		if !named || t.Kind != mm.Establishment || t.Sent > 0 || t.Transfer || !e.Updated() {
+			return false
+		}
+		slice, usable := pick(wanted)
+		if t.Session.SNSSAI = nas.Some(slice); !usable {
+			e.refuse(t.Kind, "the network has rejected its S-NSSAI")
+		}
+		return !usable
+	})
+}
+
 // NeedSession opens the default session for user data, if there is none.
 func (e FiveGSM) NeedSession() {
 	if e.Wishes.Data && len(e.Sessions) == 0 {

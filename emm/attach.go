@@ -70,9 +70,10 @@ func (m *machine) identity() eps.MobileIdentity {
 }
 
 // onAttachAccept completes an attach (TS 24.301 5.5.1.2.4, 5.5.1.3.4).
-func (m *machine) onAttachAccept(msg *eps.AttachAccept) bool {
+func (m *machine) onAttachAccept(msg *eps.AttachAccept) {
 	if m.State() != mm.RegisteredInitiated {
-		return m.repeatComplete(msg)
+		m.repeatComplete("TS 24.301 5.5.1.2.7")
+		return
 	}
 	m.Decide("TS 24.301 5.5.1.2.4", "the attach is accepted")
 	answer, failures := m.answerBearer(msg.ESMMessageContainer), m.Attempts
@@ -86,14 +87,13 @@ func (m *machine) onAttachAccept(msg *eps.AttachAccept) bool {
 		m.detach(m.wholeDetach())
 		m.Attempts = failures // or the UE would try again every ten seconds for ever
 		m.CountFailure(&m.Attempts, "TS 24.301 5.5.1.2.6")
-		return true
+		return
 	}
 	if request, _ := m.request.(*eps.AttachRequest); request.EPSAttachType == eps.CombinedAttach {
 		m.adoptNonEPS(msg.EPSAttachResult == eps.AttachedCombined, msg.LocationAreaIdentification, msg.MSIdentity, msg.Cause, 0)
 	}
 	m.request = nil
 	m.complete(answer)
-	return true
 }
 
 func (m *machine) answerBearer(container []byte) nas.Message {
@@ -109,22 +109,8 @@ func (m *machine) complete(answer nas.Message) {
 	m.Send(&eps.AttachComplete{ESMMessageContainer: append([]byte(nil), m.Encode(answer)...)})
 }
 
-// repeatComplete answers an ATTACH ACCEPT that the network sends again because
-// the ATTACH COMPLETE did not reach it (TS 24.301 5.5.1.2.7 c).
-func (m *machine) repeatComplete(msg *eps.AttachAccept) bool {
-	last, repeated := m.Link.Last.(*eps.AttachComplete)
-	if repeated = repeated && m.Registered && msg.GUTI.Or(m.Files.EPS.GUTI) == m.Files.EPS.GUTI; repeated {
-		m.Decide("TS 24.301 5.5.1.2.7", "the network repeats its accept: complete it again")
-		m.Send(last)
-	}
-	return repeated
-}
-
 // onAttachReject is TS 24.301 5.5.1.2.5, 5.5.1.2.5A and 5.5.1.3.5.
-func (m *machine) onAttachReject(msg *eps.AttachReject, protected bool) bool {
-	if m.State() != mm.RegisteredInitiated {
-		return false
-	}
+func (m *machine) onAttachReject(msg *eps.AttachReject, protected bool) {
 	if protected {
 		m.setT3402(msg.T3402Value)
 	}
@@ -134,8 +120,7 @@ func (m *machine) onAttachReject(msg *eps.AttachReject, protected bool) bool {
 	}
 	if msg.Cause == nas.IMEINotAccepted && m.Attempt.EmergencyOnly {
 		m.Reject("TS 24.301 5.5.1.2.5A", msg.Cause, mm.Outcome{State: mm.DeregisteredNoIdentity}, protected)
-		return true
+		return
 	}
 	m.rejected(attachReject, rejection{msg.Cause, msg.T3346Value, msg.ExtendedEMMCause, protected})
-	return true
 }

@@ -12,13 +12,17 @@ import (
 type nonEPS struct {
 	// attached is the MM update status U1.
 	attached bool
+	// refused says that the last accept was for EPS services only, and calls for another try.
+	refused bool
 	// unavailable are the PLMNs that have answered with cause #18.
 	unavailable nas.PLMNList
 }
 
-// combined reports whether the UE wants non-EPS services here.
+// combined reports whether the UE's procedures are combined ones here. They stay so
+// until an IMSI detach has ended (TS 24.301 5.2.3.2.8, 5.5.2.2.4 f).
 func (m *machine) combined() bool {
-	return m.Settings.EPS.Attach != device.AttachEPS && !m.NonEPSInvalid && !m.Wishes.DetachNonEPS &&
+	wanted := m.Settings.EPS.Attach != device.AttachEPS && !m.Wishes.DetachNonEPS
+	return (wanted || m.nonEPS.attached) && !m.NonEPSInvalid &&
 		!m.EmergencyOnly && !m.nonEPS.unavailable.Contains(m.PLMN())
 }
 
@@ -33,6 +37,7 @@ func (m *machine) reviewNonEPS() {
 	if !updated || missedPeriodic {
 		m.nonEPS.attached = false
 	}
+	m.nonEPS.refused = m.nonEPS.refused && updated && m.nonEPSDue()
 	if m.NonEPSInvalid || !updated && max(m.Attempts, m.UpdateAttempts) == mm.MaxAttempts {
 		m.deleteNonEPSIdentity()
 	}
@@ -59,7 +64,7 @@ func (m *machine) nonEPSIdentity() (lai nas.Opt[nas.LAI], status nas.Opt[bool], 
 func (m *machine) adoptNonEPS(success bool, lai nas.Opt[nas.LAI], identity nas.Opt[eps.MobileIdentity], cause nas.Opt[nas.Cause], failures uint8) {
 	const clause = "TS 24.301 5.5.1.3.4.3"
 	stored := &m.Files.EPS
-	switch m.nonEPS.attached = success; {
+	switch m.nonEPS.attached, m.nonEPS.refused = success, false; {
 	case success:
 		stored.LAI = lai.Or(stored.LAI)
 		if identity.Present {
@@ -77,6 +82,7 @@ func (m *machine) adoptNonEPS(success bool, lai nas.Opt[nas.LAI], identity nas.O
 			m.UpdateAttempts = mm.MaxAttempts
 		}
 		m.CountFailure(&m.UpdateAttempts, clause)
+		m.nonEPS.refused = true
 		m.Enter(mm.RegisteredAttemptingMM)
 	}
 }

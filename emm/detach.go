@@ -9,7 +9,7 @@ import (
 // wholeDetach returns the type that detaches from all that the UE has or is
 // asking for.
 func (m *machine) wholeDetach() eps.DetachTypeValue {
-	if m.nonEPS.attached || m.combined() && m.State() != mm.RegisteredAttemptingMM {
+	if m.nonEPS.attached || m.combined() && !m.nonEPS.refused {
 		return eps.CombinedDetach
 	}
 	return eps.EPSDetach
@@ -50,32 +50,27 @@ func (m *machine) sendDetachRequest(kind eps.DetachTypeValue, switchOff bool) {
 }
 
 // onDetachAccept is TS 24.301 5.5.2.2.2 and 5.5.2.2.3.
-func (m *machine) onDetachAccept() bool {
+func (m *machine) onDetachAccept() {
 	partly := m.State() == mm.IMSIDetachInitiated
-	if m.State() != mm.DeregisteredInitiated && !partly {
-		return false
-	}
 	m.Decide("TS 24.301 5.5.2.2.2", "the detach is accepted")
 	m.Deregistered()
 	if !partly || !m.Link.UserPlane {
 		m.AwaitRelease() // TS 24.301 5.3.1.2.1 c, l
 	}
-	return true
 }
 
 // onDetachRequest is the network's detach (TS 24.301 5.5.2.3.2), with the
 // collisions of 5.5.1.2.6 g and 5.5.3.2.6 f.
-func (m *machine) onDetachRequest(msg *eps.NetworkDetachRequest) bool {
+func (m *machine) onDetachRequest(msg *eps.NetworkDetachRequest) {
 	const clause = "TS 24.301 5.5.2.3.2"
 	state := m.State()
-	unknownIMSI := msg.DetachType == eps.ReattachNotRequired && msg.Cause.Value == nas.IMSIUnknownInHSS
+	// Any other type counts as "re-attach not required" (TS 24.301 9.9.3.7).
+	notRequired := msg.DetachType != eps.ReattachRequired && msg.DetachType != eps.NetworkIMSIDetach
+	unknownIMSI := notRequired && msg.Cause.Value == nas.IMSIUnknownInHSS
 	nonEPSOnly := msg.DetachType == eps.NetworkIMSIDetach || unknownIMSI
-	switch {
-	case mm.IsDeregistered(state):
-		return false
-	case nonEPSOnly && (state == mm.RegisteredInitiated || state == mm.UpdateInitiated):
+	if nonEPSOnly && (state == mm.RegisteredInitiated || state == mm.UpdateInitiated) {
 		m.Decide(m.AbnormalCases(), "ignore the detach from non-EPS services, and go on")
-		return true
+		return
 	}
 	m.Stop(mm.T3440)
 	accept := &eps.DetachAccept{}
@@ -97,5 +92,4 @@ func (m *machine) onDetachRequest(msg *eps.NetworkDetachRequest) bool {
 	if m.Link.Up {
 		m.Link.Last = accept // it outlasts the procedure that was aborted (TS 24.301 5.5.2.3.4 a)
 	}
-	return true
 }

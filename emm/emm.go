@@ -27,8 +27,14 @@ type machine struct {
 	request nas.Message
 	// sent are the security capabilities that the network has to replay.
 	sent securityCapabilities
+	// dataInRequest says that the last service request carried the user data.
+	dataInRequest bool
 	// reattach calls for a detach that an attach follows.
 	reattach bool
+	// emergencyWaits says that the UE was registered in EPS when an emergency began
+	// that is not served yet. If that registration ends, the attach is an emergency
+	// one (TS 24.301 5.5.3.2.5A, 5.6.1.5A).
+	emergencyWaits bool
 }
 
 // loadBalancing is the trigger of TS 24.301 5.5.3.2.2 e.
@@ -41,9 +47,16 @@ func (m *machine) Evaluate() {
 	m.esm().Review()
 	defer m.esm().Review() // what follows may end the registration
 	m.reviewNonEPS()
+	m.emergencyWaits = m.Wishes.Emergency && (m.emergencyWaits || m.Registered && !m.InterSystem())
 	if m.DetachInterrupts() {
 		m.detach(m.detachType())
 		return
+	}
+	if m.State() == mm.IMSIDetachInitiated && !m.Attempt.FromIdle && len(m.Sessions) > 0 {
+		m.useConnection() // TS 24.301 5.2.3.2.8
+	}
+	if mm.IsRegistered(m.State()) && !m.InterSystem() {
+		m.esm().MakeRoomForEmergency()
 	}
 	if mm.IsRegistered(m.State()) && !m.InterSystem() && len(m.Sessions) == 0 {
 		m.Decide("TS 24.301 6.4.4.6", "the last PDN connection is gone: detach locally")
@@ -64,6 +77,7 @@ func (m *machine) Evaluate() {
 	}
 	if !m.Registered && !m.Held() {
 		if a, due := m.RegistrationDue(m.Settle()); due && !m.esm().HoldsAttach(a.Emergency) {
+			a.EmergencyOnly = a.EmergencyOnly || m.emergencyWaits
 			m.attach(a)
 		}
 	}
@@ -82,6 +96,9 @@ func (m *machine) whileRegistered() {
 		}
 	} else if m.Updated() && !m.nonEPSDue() {
 		m.Enter(mm.RegisteredNormal)
+	}
+	if m.nonEPS.refused && m.State() == mm.RegisteredNormal {
+		m.Enter(mm.RegisteredAttemptingMM) // again, after a service request or a loss of coverage
 	}
 	switch {
 	case detaching || m.Wishes.DetachNonEPS && m.nonEPS.attached:
@@ -143,7 +160,7 @@ func (m *machine) LowerLayers(indication mm.Indication) {
 	}
 }
 
-// lostInAnotherArea starts the procedure again whose completion did not arrive.
+// lostInAnotherArea starts the procedure again whose message did not arrive.
 func (m *machine) lostInAnotherArea() {
 	switch m.Link.Last.(type) {
 	case *eps.AttachComplete:
@@ -154,6 +171,8 @@ func (m *machine) lostInAnotherArea() {
 		m.Decide("TS 24.301 5.5.3.2.6", "the TRACKING AREA UPDATE COMPLETE was lost, and the area is another: update again")
 		m.Link.Last = nil
 		m.Stored().Status = storage.NotUpdated
+	default:
+		m.esm().Lost(m.Link.Last)
 	}
 }
 

@@ -10,7 +10,7 @@ func (m *machine) onIdentityRequest(msg *eps.IdentityRequest) {
 	m.Decide("TS 24.301 5.4.4.3", "give the identity that is asked for")
 	var id eps.MobileIdentity
 	switch tmsi := m.Files.EPS.TMSI; {
-	case msg.IdentityType == eps.IdentityIMSI && m.Card != nil:
+	case asksForIMSI(msg) && m.Card != nil:
 		id = eps.MobileIdentity{Type: eps.IdentityIMSI, IMSI: m.Card.IMSI}
 	case msg.IdentityType == eps.IdentityIMEI:
 		id = eps.MobileIdentity{Type: eps.IdentityIMEI, IMEI: m.IMEISV().IMEI()}
@@ -22,21 +22,22 @@ func (m *machine) onIdentityRequest(msg *eps.IdentityRequest) {
 	m.Send(&eps.IdentityResponse{MobileIdentity: id})
 }
 
+// asksForIMSI knows that an undefined type stands for the IMSI (TS 24.008 10.5.5.9).
+func asksForIMSI(msg *eps.IdentityRequest) bool {
+	return msg.IdentityType != eps.IdentityIMEI && msg.IdentityType != eps.IdentityIMEISV && msg.IdentityType != eps.IdentityTMSI
+}
+
 // onGUTIReallocation is TS 24.301 5.4.1.3, with the collisions of 5.5.2.2.4 e and 5.5.3.2.6 g.
-func (m *machine) onGUTIReallocation(msg *eps.GUTIReallocationCommand) bool {
-	switch {
-	case m.State() == mm.DeregisteredInitiated || m.State() == mm.UpdateInitiated:
+func (m *machine) onGUTIReallocation(msg *eps.GUTIReallocationCommand) {
+	if m.State() == mm.DeregisteredInitiated || m.State() == mm.UpdateInitiated {
 		m.Decide(m.AbnormalCases(), "ignore the GUTI reallocation, and go on")
-	case !m.Registered:
-		return false
-	default:
-		m.Decide("TS 24.301 5.4.1.3", "take the new GUTI")
-		m.Files.EPS.GUTI = msg.GUTI
-		m.SetTAIList(msg.TAIList)
-		m.ApplyRACS(msg.UERadioCapabilityID.Value, msg.UERadioCapabilityIDDeletionIndication.Value)
-		m.Send(&eps.GUTIReallocationComplete{})
+		return
 	}
-	return true
+	m.Decide("TS 24.301 5.4.1.3", "take the new GUTI")
+	m.Files.EPS.GUTI = msg.GUTI
+	m.SetTAIList(msg.TAIList)
+	m.ApplyRACS(msg.UERadioCapabilityID.Value, msg.UERadioCapabilityIDDeletionIndication.Value)
+	m.Send(&eps.GUTIReallocationComplete{})
 }
 
 // onInformation is TS 24.301 5.4.5.3.

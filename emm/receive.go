@@ -1,8 +1,6 @@
 package emm
 
 import (
-	"errors"
-
 	"github.com/uesim/uesim/internal/mm"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/eps"
@@ -17,13 +15,15 @@ func (m *machine) Receive(pdu []byte) {
 	msg, err := eps.Decode(nas.Downlink, in.Plain)
 	switch {
 	case err != nil:
-		m.onMalformed(err, in.Protected)
+		m.onMalformed(err, in)
 	case !m.Admit(in, msg, need(msg)):
-	case !m.dispatch(msg, in):
-		m.Decidef("TS 24.301 7.4", "the %s does not fit the state", msg.Name())
-		if in.Protected {
-			m.Send(&eps.EMMStatus{Cause: nas.MessageTypeNotCompatible})
-		}
+	case !m.fits(msg):
+		m.outOfTurn(msg, in)
+	case hasReservedValue(msg):
+		m.Decidef("TS 24.301 7.5.1", "the %s has a reserved value in a mandatory element", msg.Name())
+		m.report(nas.InvalidMandatoryInformation, in)
+	default:
+		m.dispatch(msg, in)
 	}
 }
 
@@ -36,7 +36,7 @@ func need(msg nas.Message) mm.Need {
 	case *eps.AuthenticationRequest, *eps.AuthenticationReject, *eps.DetachAccept:
 		plain = true
 	case *eps.IdentityRequest:
-		plain = msg.IdentityType == eps.IdentityIMSI
+		plain = asksForIMSI(msg)
 	case *eps.AttachReject:
 		plain = mayBePlain(msg.Cause)
 	case *eps.TAUReject:
@@ -54,27 +54,68 @@ func mayBePlain(cause nas.Cause) bool {
 	return cause != nas.NotAuthorizedForCSG && cause != nas.PLMNNotAllowedAtUELocation
 }
 
-// dispatch returns false for a message that does not fit the state.
-func (m *machine) dispatch(msg nas.Message, in mm.Inbound) bool {
+// fits reports whether a message is compatible with the state (TS 24.301 7.4).
+func (m *machine) fits(msg nas.Message) bool {
+	state := m.State()
 	switch msg := msg.(type) {
 	case *eps.AttachAccept:
-		return m.onAttachAccept(msg)
+		return state == mm.RegisteredInitiated || repeats[*eps.AttachComplete](m, msg.GUTI)
 	case *eps.AttachReject:
-		return m.onAttachReject(msg, in.Protected)
+		return state == mm.RegisteredInitiated
 	case *eps.TAUAccept:
-		return m.onTAUAccept(msg)
+		return state == mm.UpdateInitiated || repeats[*eps.TAUComplete](m, msg.GUTI)
 	case *eps.TAUReject:
-		return m.onTAUReject(msg, in.Protected)
+		return state == mm.UpdateInitiated
 	case *eps.ServiceAccept:
-		return m.onServiceAccept(msg)
+		if state == mm.ServiceRequestInitiated {
+			return m.Attempt.Leave || m.controlPlane()
+		}
+		return m.controlPlane() && mm.IsRegistered(state)
 	case *eps.ServiceReject:
-		return m.onServiceReject(msg, in.Protected)
+		return state == mm.ServiceRequestInitiated
 	case *eps.DetachAccept:
-		return m.onDetachAccept()
+		return state == mm.DeregisteredInitiated || state == mm.IMSIDetachInitiated
 	case *eps.NetworkDetachRequest:
-		return m.onDetachRequest(msg)
+		return !mm.IsDeregistered(state)
 	case *eps.GUTIReallocationCommand:
-		return m.onGUTIReallocation(msg)
+		return m.Registered || state == mm.DeregisteredInitiated
+	}
+	return true
+}
+
+// repeats reports whether the network sends an accept again, because the complete
+// did not reach it (TS 24.301 5.5.1.2.7 c, 5.5.3.2.7 c).
+func repeats[Complete nas.Message](m *machine, guti nas.Opt[nas.GUTI]) bool {
+	_, completed := m.Link.Last.(Complete)
+	return completed && m.Registered && guti.Or(m.Files.EPS.GUTI) == m.Files.EPS.GUTI
+}
+
+func (m *machine) repeatComplete(clause mm.Clause) {
+	m.Decide(clause, "the network repeats its accept: complete it again")
+	m.Send(m.Link.Last)
+}
+
+// dispatch hands on a message that fits the state.
+func (m *machine) dispatch(msg nas.Message, in mm.Inbound) {
+	switch msg := msg.(type) {
+	case *eps.AttachAccept:
+		m.onAttachAccept(msg)
+	case *eps.AttachReject:
+		m.onAttachReject(msg, in.Protected)
+	case *eps.TAUAccept:
+		m.onTAUAccept(msg)
+	case *eps.TAUReject: // TS 24.301 5.5.3.2.5, 5.5.3.3.5
+		m.rejected(updateReject, rejection{msg.Cause, msg.T3346Value, msg.ExtendedEMMCause, in.Protected})
+	case *eps.ServiceAccept:
+		m.onServiceAccept(msg)
+	case *eps.ServiceReject: // TS 24.301 5.6.1.5
+		m.rejected(serviceReject, rejection{cause: msg.Cause, t3346: msg.T3346Value, protected: in.Protected})
+	case *eps.DetachAccept:
+		m.onDetachAccept()
+	case *eps.NetworkDetachRequest:
+		m.onDetachRequest(msg)
+	case *eps.GUTIReallocationCommand:
+		m.onGUTIReallocation(msg)
 	case *eps.AuthenticationRequest:
 		m.onAuthenticationRequest(msg)
 	case *eps.AuthenticationReject:
@@ -89,38 +130,30 @@ func (m *machine) dispatch(msg nas.Message, in mm.Inbound) bool {
 		m.Decide("TS 24.301 5.7", "the network reports an error: no action follows")
 	case *eps.DownlinkNASTransport, *eps.DownlinkGenericNASTransport:
 		m.Decide("TS 24.301 5.6.3.3", "hand the container to the upper layers")
+		m.answeredOnControlPlane()
+		m.keepConnection()
 	case *eps.CSServiceNotification:
 		m.Decide("TS 24.301 5.6.2.3.1", "ignore the notification: the UE has no CS fallback")
 	default:
-		if mm.IsDeregistered(m.State()) {
-			m.Decidef("TS 24.301 6.1.1", "ignore the %s: there is no EMM context", msg.Name())
-			return true
-		}
-		answer, known := m.esm().Answer(msg)
-		if answer != nil {
-			m.Send(answer)
-		}
-		return known
+		m.onSessionMessage(msg, in)
 	}
-	return true
 }
 
-// onMalformed answers octets that are no message, if they were protected
-// (TS 24.301 7.2 to 7.5).
-func (m *machine) onMalformed(err error, protected bool) {
-	fault := new(nas.DecodeError)
-	errors.As(err, &fault)
-	cause, answered := fault.Cause()
-	switch {
-	case !answered || !protected:
-		m.Decidef("TS 24.301 7.2", "discard the message: %v", err)
-	case fault.Session:
-		m.Decidef("TS 24.301 7.5.3", "the ESM message cannot be used: %v", err)
-		if answer := m.esm().Malformed(fault, nas.SMCause(cause)); answer != nil {
-			m.Send(answer)
-		}
-	default:
-		m.Decidef("TS 24.301 7.5.1", "the message cannot be used: %v", err)
-		m.Send(&eps.EMMStatus{Cause: cause})
+// onSessionMessage hands a message to ESM, and sends the answer.
+func (m *machine) onSessionMessage(msg nas.Message, in mm.Inbound) {
+	if mm.IsDeregistered(m.State()) {
+		m.Decidef("TS 24.301 6.1.1", "ignore the %s: there is no EMM context", msg.Name())
+		return
+	}
+	m.answeredOnControlPlane()
+	switch msg.(type) {
+	case *eps.ActivateDefaultEPSBearerContextRequest, *eps.ModifyEPSBearerContextRequest, *eps.DeactivateEPSBearerContextRequest:
+		m.keepConnection()
+	}
+	switch answer, known := m.esm().Answer(msg); {
+	case !known:
+		m.outOfTurn(msg, in)
+	case answer != nil:
+		m.Send(answer)
 	}
 }

@@ -49,5 +49,6 @@ func (m *machine) onSecurityModeCommand(msg *eps.SecurityModeCommand, pdu []byte
 			complete.ReplayedNASMessageContainer = bytes.Clone(plain)
 		}
 	}
+	m.answeredOnControlPlane()
 	m.SendAs(complete, security.NewContextCiphered, &m.Keys.Current)
 }

@@ -17,7 +17,8 @@ func (m *machine) serve() {
 		m.useConnection()
 		return
 	}
-	if !departure.Type.Present && !m.WantsService() || m.Keys.Current.IsZero() {
+	wanted := m.Wishes.Paged || m.SignallingDue() || m.dataDue()
+	if !departure.Type.Present && !wanted || m.Keys.Current.IsZero() {
 		return
 	}
 	if a, allowed := m.ServiceAllowed(); allowed {
@@ -26,22 +27,31 @@ func (m *machine) serve() {
 	}
 }
 
+// dataDue reports whether user data waits that may go now (TS 24.301 6.6.4.4 a).
+func (m *machine) dataDue() bool {
+	return m.Wishes.Data && (!m.controlPlane() || !m.esm().HoldsUserData())
+}
+
 func (m *machine) useConnection() {
 	if !m.Link.Secure {
 		return
 	}
 	m.esm().Flush()
-	if m.Wishes.Data && m.controlPlane() {
+	switch {
+	case !m.controlPlane():
+		m.Wishes.Data = m.Wishes.Data && !m.Link.UserPlane
+	case m.dataDue():
 		m.Decide("TS 24.301 6.6.4.2", "send the user data over the control plane")
 		m.Send(m.esm().UserData())
+		m.Wishes.Data = false
 	}
-	m.Wishes.Data = m.Wishes.Data && !m.controlPlane() && !m.Link.UserPlane
 }
 
 // requestService starts a service request (TS 24.301 5.6.1.2).
 func (m *machine) requestService(a mm.Attempt, departure mm.Departure) {
 	m.Decide("TS 24.301 5.6.1.1", m.ServiceReason(a))
 	m.Begin(mm.ServiceRequestInitiated, a)
+	m.dataInRequest = false
 	switch {
 	case m.controlPlane():
 		m.requestControlPlaneService(a, departure)
@@ -70,13 +80,20 @@ func (m *machine) requestControlPlaneService(a mm.Attempt, departure mm.Departur
 	if a.Paged {
 		msg.ControlPlaneServiceType.Value = eps.MobileTerminating
 	}
-	if !m.Wishes.Data || a.Leave || m.Link.Secure {
+	if !m.dataDue() || a.Leave || m.Link.Secure {
 		m.Send(msg)
 		return
 	}
 	msg.ESMMessageContainer = append([]byte(nil), m.Encode(m.esm().UserData())...)
 	m.SendWithContainer(msg, &msg.ESMMessageContainer, security.PartiallyCiphered)
-	m.Wishes.Data = false
+	m.dataInRequest = true
+}
+
+// served completes a service request. Only now has the data in it arrived: until
+// then, a request that starts again carries it again (TS 24.301 5.6.1.6, 6.6.4.4 b).
+func (m *machine) served() {
+	m.Wishes.Data = m.Wishes.Data && !m.dataInRequest
+	m.ServiceAccepted()
 }
 
 // bearersUp completes a service request (TS 24.301 5.6.1.4.1), and with it the
@@ -84,30 +101,38 @@ func (m *machine) requestControlPlaneService(a mm.Attempt, departure mm.Departur
 func (m *machine) bearersUp() {
 	if m.State() == mm.ServiceRequestInitiated && !m.Attempt.Leave {
 		m.Link.Secure = !m.Keys.Current.IsZero()
-		m.ServiceAccepted()
+		m.served()
+	}
+}
+
+// answeredOnControlPlane takes a protected message that is not of a common procedure,
+// or a SECURITY MODE COMMAND, as the end of a service request (TS 24.301 5.6.1.4.2).
+func (m *machine) answeredOnControlPlane() {
+	if m.controlPlane() && m.State() == mm.ServiceRequestInitiated && !m.Attempt.Leave {
+		m.served()
+	}
+}
+
+// keepConnection ends the wait for a release that follows a successful procedure,
+// when the network goes on over the control plane (TS 24.301 5.3.1.2.1 b, j, k).
+func (m *machine) keepConnection() {
+	if m.controlPlane() && m.State() == mm.RegisteredNormal && m.Search&mm.Leave == 0 && !m.BackingOff() {
+		m.Stop(mm.T3440)
 	}
 }
 
 // onServiceAccept is TS 24.301 5.6.1.4.1 and 5.6.1.4.2.
-func (m *machine) onServiceAccept(msg *eps.ServiceAccept) bool {
-	if m.State() != mm.ServiceRequestInitiated || !m.Attempt.Leave && !m.controlPlane() {
-		return false
+func (m *machine) onServiceAccept(msg *eps.ServiceAccept) {
+	if m.State() != mm.ServiceRequestInitiated {
+		m.Decide("TS 24.301 5.6.1.4.2", "another message has ended the service request already")
+		m.esm().Synchronise(msg.EPSBearerContextStatus)
+		return
 	}
-	m.ServiceAccepted()
+	m.served()
 	m.esm().Synchronise(msg.EPSBearerContextStatus)
 	if a := &m.Attempt; a.Leave || a.Paged && !m.Link.UserPlane {
 		m.AwaitRelease() // TS 24.301 5.3.1.2.1 j, k
 	}
-	return true
-}
-
-// onServiceReject is TS 24.301 5.6.1.5.
-func (m *machine) onServiceReject(msg *eps.ServiceReject, protected bool) bool {
-	if m.State() != mm.ServiceRequestInitiated {
-		return false
-	}
-	m.rejected(serviceReject, rejection{cause: msg.Cause, t3346: msg.T3346Value, protected: protected})
-	return true
 }
 
 // pagedByIMSI is the recovery of TS 24.301 5.6.2.2.2.
@@ -119,7 +144,7 @@ func (m *machine) pagedByIMSI() {
 	m.Decide("TS 24.301 5.6.2.2.2", "a page by IMSI says that the network has lost the context: attach anew")
 	m.StopGuard()
 	m.StopRetrying()
-	m.esm().LiftAllBans()
+	m.esm().EndCongestion()
 	m.Forbidden.Waived = true
 	m.Apply(mm.Unknown, true)
 }

@@ -42,6 +42,9 @@ func (m *machine) update(reason string, a mm.Attempt) {
 		RequestedIMSIOffset: d.imsiOffset, AdditionalUpdateType: d.updateType,
 		UERequestType: departure.Type, PagingRestriction: departure.Restriction,
 	}
+	if a.Stay && m.controlPlane() {
+		msg.AdditionalUpdateType.Value.SAF, msg.AdditionalUpdateType.Present = true, true
+	}
 	if m.combined() && !a.Periodic {
 		msg.OldLocationAreaIdentification, msg.TMSIStatus, msg.TMSIBasedNRIContainer = m.nonEPSIdentity()
 	}
@@ -84,9 +87,10 @@ func (m *machine) detachedFromNonEPS() {
 }
 
 // onTAUAccept completes a tracking area update (TS 24.301 5.5.3.2.4, 5.5.3.3.4).
-func (m *machine) onTAUAccept(msg *eps.TAUAccept) bool {
+func (m *machine) onTAUAccept(msg *eps.TAUAccept) {
 	if m.State() != mm.UpdateInitiated {
-		return false
+		m.repeatComplete("TS 24.301 5.5.3.2.7")
+		return
 	}
 	m.Decide("TS 24.301 5.5.3.2.4", "the update is accepted")
 	request, _ := m.request.(*eps.TAURequest)
@@ -98,15 +102,18 @@ func (m *machine) onTAUAccept(msg *eps.TAUAccept) bool {
 		msg.UERadioCapabilityID, msg.UERadioCapabilityIDDeletionIndication,
 	})
 	m.esm().Synchronise(msg.EPSBearerContextStatus)
-	combined := msg.EPSUpdateResult == eps.CombinedUpdated || msg.EPSUpdateResult == eps.CombinedUpdatedWithISR
-	newTMSI := false
+	combined := updatesLocationArea(msg.EPSUpdateResult)
 	switch request.EPSUpdateType.Value {
 	case eps.CombinedUpdating, eps.CombinedUpdatingWithIMSIAttach:
 		m.adoptNonEPS(combined, msg.LocationAreaIdentification, msg.MSIdentity, msg.Cause, failures)
-		newTMSI = combined && msg.MSIdentity.Present
+	case eps.PeriodicUpdating:
+		if combined && m.nonEPS.attached {
+			m.adoptNonEPS(true, msg.LocationAreaIdentification, msg.MSIdentity, msg.Cause, failures)
+		}
 	case eps.TAUpdating:
 		m.nonEPS.attached = false
 	}
+	newTMSI := combined && m.nonEPS.attached && msg.MSIdentity.Value.Type == eps.IdentityTMSI
 	deletion := msg.UERadioCapabilityIDDeletionIndication
 	newOffset := msg.NegotiatedIMSIOffset.Present || hadOffset && !m.Paging.IMSIOffset.Present
 	if msg.GUTI.Present || newTMSI || newOffset || msg.UERadioCapabilityID.Present || deletion.Present {
@@ -115,14 +122,8 @@ func (m *machine) onTAUAccept(msg *eps.TAUAccept) bool {
 	if a := &m.Attempt; a.Leave || a.FromIdle && !a.Stay && !m.Link.UserPlane && !deletion.Present && !m.Wishes.Detached {
 		m.AwaitRelease() // TS 24.301 5.3.1.2.1 b
 	}
-	return true
 }
 
-// onTAUReject is TS 24.301 5.5.3.2.5 and 5.5.3.3.5.
-func (m *machine) onTAUReject(msg *eps.TAUReject, protected bool) bool {
-	if m.State() != mm.UpdateInitiated {
-		return false
-	}
-	m.rejected(updateReject, rejection{msg.Cause, msg.T3346Value, msg.ExtendedEMMCause, protected})
-	return true
+func updatesLocationArea(result eps.UpdateResult) bool {
+	return result == eps.CombinedUpdated || result == eps.CombinedUpdatedWithISR
 }

@@ -37,11 +37,13 @@ func (e ESM) Answer(msg nas.Message) (answer nas.Message, known bool) {
 	case *eps.BearerResourceModificationReject:
 		e.onReject(msg.EBI, msg.PTI, mm.Modification, rejection{cause: msg.Cause, timer: msg.BackOffTimerValue, reattempt: msg.ReattemptIndicator.Value})
 	case *eps.ESMStatus:
-		e.onStatus(header{uint8(msg.EBI), msg.PTI}, msg.Cause)
+		if !e.stray(msg.PTI) {
+			e.onStatus(header{uint8(msg.EBI), msg.PTI}, msg.Cause)
+		}
 	case *eps.Notification:
 		answer = e.notified(msg)
 	case *eps.ESMDataTransport:
-		answer = e.deliver(msg.EBI, msg.PTI)
+		answer = e.onUserData(msg)
 	case *eps.ESMDummyMessage:
 		e.ignore("TS 24.301 8.3.12A", "it is a dummy")
 	case *eps.RemoteUEReportResponse:
@@ -52,9 +54,21 @@ func (e ESM) Answer(msg nas.Message) (answer nas.Message, known bool) {
 	return answer, true
 }
 
-// Malformed returns the answer to octets that are no ESM message (TS 24.301 7.4, 7.5.3).
+// Malformed returns the answer to octets that are no ESM message (TS 24.301 7.4,
+// 7.5.3). The checks of the header come first (7.1).
 func (e ESM) Malformed(err *nas.DecodeError, cause nas.SMCause) nas.Message {
+	awaited := true
 	switch err.Partial.(type) {
+	case *eps.PDNConnectivityReject:
+		awaited = e.awaitsReject(err.EBI, err.PTI, mm.Establishment)
+	case *eps.PDNDisconnectReject:
+		awaited = e.awaitsReject(err.EBI, err.PTI, mm.Disconnection)
+	case *eps.BearerResourceAllocationReject:
+		awaited = e.awaitsReject(err.EBI, err.PTI, mm.Allocation)
+	case *eps.BearerResourceModificationReject:
+		awaited = e.awaitsReject(err.EBI, err.PTI, mm.Modification)
+	case *eps.ESMStatus, *eps.ESMDataTransport:
+		awaited = !e.stray(err.PTI)
 	case *eps.ActivateDefaultEPSBearerContextRequest:
 		return e.activateDefault(&eps.ActivateDefaultEPSBearerContextRequest{EBI: err.EBI, PTI: err.PTI}, cause)
 	case *eps.ActivateDedicatedEPSBearerContextRequest:
@@ -63,6 +77,9 @@ func (e ESM) Malformed(err *nas.DecodeError, cause nas.SMCause) nas.Message {
 		return e.modify(&eps.ModifyEPSBearerContextRequest{EBI: err.EBI, PTI: err.PTI}, cause)
 	case *eps.DeactivateEPSBearerContextRequest:
 		return e.deactivate(&eps.DeactivateEPSBearerContextRequest{EBI: err.EBI, PTI: err.PTI})
+	}
+	if !awaited {
+		return nil
 	}
 	return &eps.ESMStatus{EBI: err.EBI, PTI: err.PTI, Cause: cause}
 }
@@ -89,6 +106,16 @@ func (e ESM) ptiFault(pti nas.PTI, kinds ...mm.TransactionKind) nas.SMCause {
 	return 0
 }
 
+// stray reports whether a message with no rule of its own is to be ignored for its
+// PTI (TS 24.301 7.3.1 n).
+func (e ESM) stray(pti nas.PTI) bool {
+	if pti == 0 || e.find(pti) != nil {
+		return false
+	}
+	e.ignore("TS 24.301 7.3.1", "its PTI is not in use")
+	return true
+}
+
 // bearerFault is TS 24.301 7.3.2.
 func bearerFault(valid bool) nas.SMCause {
 	if valid {
@@ -105,14 +132,22 @@ func (e ESM) ConnectivityRejected(msg *eps.PDNConnectivityReject, protected bool
 }
 
 func (e ESM) onReject(id nas.EBI, pti nas.PTI, kind mm.TransactionKind, r rejection) {
+	if e.awaitsReject(id, pti, kind) {
+		e.rejected(pti, r)
+	}
+}
+
+// awaitsReject checks the header of a reject.
+func (e ESM) awaitsReject(id nas.EBI, pti nas.PTI, kind mm.TransactionKind) bool {
 	switch {
 	case !e.pending(pti, kind):
 		e.ignore("TS 24.301 7.3.1", "its PTI is not that of such a request")
 	case id != 0:
 		e.ignore("TS 24.301 7.3.2", "a reject names no bearer")
 	default:
-		e.rejected(pti, r)
+		return true
 	}
+	return false
 }
 
 // activateDefault is TS 24.301 6.4.1. Like the next two, it takes the cause of a
@@ -160,10 +195,12 @@ func (e ESM) activateDedicated(msg *eps.ActivateDedicatedEPSBearerContextRequest
 	}
 	e.take(msg.PTI, mm.Allocation, mm.Modification)
 	var filters, displaced []mm.PacketFilter
-	if cause == 0 && msg.TFT[0]>>5 != createTFT {
-		cause = nas.SMSemanticErrorInTFT
-	} else if cause == 0 {
-		filters, displaced, cause = applyTFT(s, msg.EBI, msg.TFT)
+	if cause == 0 {
+		e.relieve(s)
+		e.lift(func(b *mm.SessionBan) bool { return e.atLimit(b, s) }) // TS 24.301 6.4.2.5 d
+		if cause = nas.SMSemanticErrorInTFT; msg.TFT[0]>>5 == createTFT {
+			filters, displaced, cause = applyTFT(s, msg.EBI, msg.TFT)
+		}
 	}
 	if cause != 0 {
 		return &eps.ActivateDedicatedEPSBearerContextReject{EBI: msg.EBI, Cause: e.refusal("TS 24.301 6.4.2.4", cause)}
@@ -172,7 +209,6 @@ func (e ESM) activateDedicated(msg *eps.ActivateDedicatedEPSBearerContextRequest
 	e.dropBearer(msg.EBI) // TS 24.301 6.4.2.5, which may move the sessions
 	s = e.Sessions.Find(nas.EPS, linked)
 	s.Dedicated, s.Filters = s.Dedicated|1<<msg.EBI, filters
-	e.relieve(s)
 	e.deleteDisplaced(s, displaced)
 	return e.remember(h, msg, &eps.ActivateDedicatedEPSBearerContextAccept{EBI: msg.EBI})
 }
@@ -191,6 +227,7 @@ func (e ESM) modify(msg *eps.ModifyEPSBearerContextRequest, malformed nas.SMCaus
 	e.take(msg.PTI, mm.Allocation, mm.Modification)
 	var filters, displaced []mm.PacketFilter
 	if cause == 0 {
+		e.relieve(s)
 		filters, displaced, cause = applyTFT(s, msg.EBI, msg.TFT)
 	}
 	if cause != 0 {
@@ -201,7 +238,6 @@ func (e ESM) modify(msg *eps.ModifyEPSBearerContextRequest, malformed nas.SMCaus
 		e.abort(func(t *mm.Transaction) bool { return t.Kind == mm.Modification && t.Bearer == msg.EBI })
 	}
 	s.Filters = filters
-	e.relieve(s)
 	e.deleteDisplaced(s, displaced)
 	return e.remember(h, msg, &eps.ModifyEPSBearerContextAccept{EBI: msg.EBI})
 }
@@ -222,7 +258,9 @@ func (e ESM) deactivate(msg *eps.DeactivateEPSBearerContextRequest) nas.Message 
 		e.dropBearer(msg.EBI)
 		switch {
 		case msg.Cause == nas.SMReactivationRequested && s.EBI == h.id && !unwanted:
-			e.reactivate(&s)
+			if e.relieve(&s); len(e.Sessions) > 0 || s.Asked.APN != e.Settings.EPS.APN {
+				e.reactivate(&s) // else the next attach brings it back
+			}
 		case msg.Cause == nas.SMInsufficientResources:
 			e.backOff(&mm.Transaction{Session: s}, rejection{cause: msg.Cause, timer: msg.T3396Value})
 		}
@@ -253,6 +291,17 @@ func (e ESM) notified(msg *eps.Notification) nas.Message {
 	if msg.PTI != 0 && msg.EBI == 0 {
 		e.Decide("TS 24.301 6.6.2.3", "hand the notification to the upper layers")
 		return nil
+	}
+	return e.deliver(msg.EBI, msg.PTI)
+}
+
+// onUserData is TS 24.301 6.6.4.3.
+func (e ESM) onUserData(msg *eps.ESMDataTransport) nas.Message {
+	if e.stray(msg.PTI) {
+		return nil
+	}
+	if s := e.Sessions.WithBearer(msg.EBI); s != nil {
+		e.relieve(s)
 	}
 	return e.deliver(msg.EBI, msg.PTI)
 }

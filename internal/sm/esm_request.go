@@ -2,6 +2,7 @@ package sm
 
 import (
 	"bytes"
+	"math/bits"
 	"slices"
 
 	"github.com/uesim/uesim/internal/mm"
@@ -53,7 +54,70 @@ func (e ESM) HoldsAttach(emergency bool) bool {
 	return len(e.SM.Bans) > 0 && e.banned(e.forAttach(emergency)) != ""
 }
 
-// requestedQCI is the QoS class that the UE asks for.
+// HoldsUserData reports whether T3396 keeps user data off the control plane
+// (TS 24.301 6.6.4.4 a).
+func (e ESM) HoldsUserData() bool {
+	for i := range e.SM.Bans {
+		b := &e.SM.Bans[i]
+		if _, holds := e.BanLeft(i); holds && b.Kind == mm.APNCongested && e.covers(b, &e.Sessions[0]) {
+			return !e.HighPriority()
+		}
+	}
+	return false
+}
+
+// EndCongestion stops each T3396 that runs, as a page by IMSI does (TS 24.301 5.6.2.2.2).
+func (e ESM) EndCongestion() {
+	e.lift(func(b *mm.SessionBan) bool { return b.Kind == mm.APNCongested && !b.Lasting })
+}
+
+// atLimit reports whether a ban is the PLMN's maximum number of bearers, and that is reached.
+func (e ESM) atLimit(b *mm.SessionBan, s *mm.Session) bool {
+	return b.Kind == mm.AtLimit && b.Lasting && e.covers(b, s) && e.inUse() >= b.Limit
+}
+
+// MakeRoomForEmergency gives up the newest bearer if the PLMN's maximum leaves none
+// for an emergency. An update tells the network (TS 24.301 6.5.1.4A).
+func (e ESM) MakeRoomForEmergency() {
+	unsent := func(t mm.Transaction) bool { return t.Kind == mm.Establishment && t.Session.Emergency && t.Sent == 0 }
+	if len(e.Sessions) == 0 || !slices.ContainsFunc(e.SM.Open, unsent) {
+		return
+	}
+	s := &e.Sessions[len(e.Sessions)-1]
+	if !slices.ContainsFunc(e.SM.Bans, func(b mm.SessionBan) bool { return e.atLimit(&b, s) }) {
+		return
+	}
+	e.Decide("TS 24.301 6.5.1.4A", "no bearer is left for the emergency: deactivate one locally")
+	id := nas.EBI(s.EBI)
+	if s.Dedicated != 0 {
+		id = nas.EBI(bits.Len16(s.Dedicated) - 1)
+	}
+	e.dropBearer(id)
+	e.Pending |= mm.SessionsReleased
+}
+
+// Lost puts a request off until the update has ended, if that is the message that
+// did not arrive in another tracking area (TS 24.301 6.3.3 a).
+func (e ESM) Lost(msg nas.Message) {
+	var pti nas.PTI
+	switch msg := msg.(type) {
+	case *eps.PDNConnectivityRequest:
+		pti = msg.PTI
+	case *eps.PDNDisconnectRequest:
+		pti = msg.PTI
+	case *eps.BearerResourceAllocationRequest:
+		pti = msg.PTI
+	case *eps.BearerResourceModificationRequest:
+		pti = msg.PTI
+	}
+	if t := e.find(pti); t != nil {
+		e.Decide("TS 24.301 6.3.3", "the request was lost, and the area is another: send it again after the update")
+		e.StopInstance(procedures[e.ID][t.Kind].timer, uint8(pti))
+		t.Due, t.Sent, e.Link.Last = true, 0, nil
+	}
+}
+
+// requestedQCI is the QoS class of the bearer resources that the UE asks for.
 const requestedQCI = 8
 
 func (e ESM) request(t *mm.Transaction) nas.Message {
@@ -72,7 +136,8 @@ func (e ESM) request(t *mm.Transaction) nas.Message {
 		if len(t.Deletes) > 0 {
 			msg.TrafficFlowAggregate, msg.Cause = deletion(t.Deletes), nas.Some(t.Cause)
 		} else {
-			msg.TrafficFlowAggregate, msg.RequiredTrafficFlowQoS = trafficFlowAggregate(addFilters), nas.Some(eps.QoS{QCI: requestedQCI})
+			// Only a new GBR would call for the QoS element (TS 24.301 6.5.4.2).
+			msg.TrafficFlowAggregate = addition(filterIDs(s.Filters, t.Bearer))
 		}
 		return msg
 	}
@@ -84,7 +149,11 @@ func (e ESM) request(t *mm.Transaction) nas.Message {
 		msg.APN = nas.Some(s.APN)
 	}
 	if e.Peer().Enabled() {
-		msg.PCO = nas.PCO{{ID: nas.PCOPDUSessionID, Contents: []byte{s.PSI}}} // TS 24.301 6.5.1.2
+		options := &msg.PCO
+		if s.Type == nas.NonIP || s.Type == nas.Ethernet {
+			options = &msg.EPCO // TS 24.301 6.6.1.1
+		}
+		*options = nas.PCO{{ID: nas.PCOPDUSessionID, Contents: []byte{s.PSI}}} // TS 24.301 6.5.1.2
 	}
 	return msg
 }

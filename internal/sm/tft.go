@@ -22,6 +22,9 @@ const (
 	noTFTOperation
 )
 
+// hasParameters is the E bit.
+const hasParameters = 0x10
+
 // The filter that the UE asks for takes both directions of remote port 5060.
 const requestedPrecedence = 1
 
@@ -30,6 +33,18 @@ var requestedComponents = []byte{0x50, 0x13, 0xc4}
 func trafficFlowAggregate(operation byte) []byte {
 	const bidirectional = 0x30
 	return append([]byte{operation<<5 | 1, bidirectional, requestedPrecedence, byte(len(requestedComponents))}, requestedComponents...)
+}
+
+// addition names one of the bearer's filters, if it has any, as the one that the
+// new filter is linked to (TS 24.301 6.5.4.2).
+func addition(existing []uint8) []byte {
+	const packetFilterIdentifier = 3
+	v := trafficFlowAggregate(addFilters)
+	if len(existing) > 0 {
+		v[0] |= hasParameters
+		v = append(v, packetFilterIdentifier, 1, existing[0])
+	}
+	return v
 }
 
 func deletion(filters []uint8) []byte {
@@ -56,7 +71,7 @@ func validComponents(v []byte) bool {
 // readTFT returns the operation and the filters of a template, or the cause for
 // its syntactical error. A filter that is to be deleted has only its identifier.
 func readTFT(v []byte, bearer nas.EBI) (operation byte, filters []mm.PacketFilter, fault nas.SMCause) {
-	const hasParameters, downlinkOnly = 0x10, 1
+	const downlinkOnly = 1
 	first, v := v[0], v[1:]
 	operation, count := first>>5, int(first&0x0f)
 	if listless := operation == deleteTFT || operation == noTFTOperation; operation > noTFTOperation || listless != (count == 0) {

@@ -41,6 +41,9 @@ func (e ESM) forAttach(emergency bool) *mm.Transaction {
 			return t
 		}
 	}
+	if i := slices.IndexFunc(e.SM.Open, func(t mm.Transaction) bool { return t.Transfer }); i >= 0 && !emergency {
+		return &e.SM.Open[i] // only the emergency session comes from 5GS (TS 24.501 4.8.2.3.1)
+	}
 	s := mm.Session{Emergency: emergency}
 	if !emergency {
 		s.Asked.APN, s.NormalPriority = e.Settings.EPS.APN, e.Settings.LowPriorityOverride && !e.LowPriority() && !e.HighPriority()

@@ -84,7 +84,7 @@ func (m *machine) adoptCAGList(list nas.Opt[nas.CAGList]) {
 		m.AwaitRelease()
 	case !m.cagAllowsPLMN():
 		m.Decide("TS 24.501 5.4.4.3", "the new CAG information list rules out the PLMN: keep only the emergency session")
-		m.Sessions.Remove(func(s mm.Session) bool { return !s.Emergency })
+		m.sm().Synchronise(nas.Some(m.sm().Status(true)))
 		m.MoveTo(m.Camp.Cell, m.PLMN(), mm.LimitedService, false)
 	}
 }

@@ -36,7 +36,7 @@ func need(msg nas.Message) mm.Need {
 	case *eps.AuthenticationRequest, *eps.AuthenticationReject, *eps.DetachAccept:
 		plain = true
 	case *eps.IdentityRequest:
-		plain = asksForIMSI(msg)
+		plain = msg.IdentityType == eps.IdentityIMSI
 	case *eps.AttachReject:
 		plain = mayBePlain(msg.Cause)
 	case *eps.TAUReject:

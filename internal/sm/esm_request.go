@@ -99,7 +99,7 @@ func (e ESM) MakeRoomForEmergency() {
 	e.Pending |= mm.SessionsReleased
 }
 
-// Lost puts a request off until the update has ended, if that is the message that
+// Lost aborts a procedure and starts it anew after the update, if its request
 // did not arrive in another tracking area (TS 24.301 6.3.3 a).
 func (e ESM) Lost(msg nas.Message) {
 	var pti nas.PTI
@@ -114,9 +114,11 @@ func (e ESM) Lost(msg nas.Message) {
 		pti = msg.PTI
 	}
 	if t := e.find(pti); t != nil {
-		e.Decide("TS 24.301 6.3.3", "the request was lost, and the area is another: send it again after the update")
-		e.StopInstance(procedures[e.ID][t.Kind].timer, uint8(pti))
-		t.Due, t.Sent, e.Link.Last = true, 0, nil
+		e.Decide("TS 24.301 6.3.3", "the request was lost, and the area is another: start anew after the update")
+		next := *t
+		next.Sent, e.Link.Last = 0, nil
+		e.close(pti)
+		e.add(next)
 	}
 }
 

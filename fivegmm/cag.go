@@ -86,6 +86,23 @@ func (m *machine) adoptCAGList(list nas.Opt[nas.CAGList]) {
 		m.Decide("TS 24.501 5.4.4.3", "the new CAG information list rules out the PLMN: keep only the emergency session")
 		m.sm().Synchronise(nas.Some(m.sm().Status(true)))
 		m.MoveTo(m.Camp.Cell, m.PLMN(), mm.LimitedService, false)
+	default:
+		m.cagPutOff = true
+	}
+}
+
+// resumeCAGList ends normal service on a cell that a list has ruled out during
+// an emergency, once that is over (TS 23.122 3.8).
+func (m *machine) resumeCAGList() {
+	if !m.cagPutOff || m.InEmergency() {
+		return
+	}
+	if m.cagPutOff = false; m.Link.Up && !m.cagAllowsCell() {
+		m.Decide("TS 23.122 3.8", "the emergency is over, and the CAG information list rules out the serving cell")
+		if m.MoveTo(m.Camp.Cell, m.PLMN(), mm.LimitedService, false); !mm.InProcedure(m.State()) {
+			m.Rest()
+			m.AwaitRelease()
+		}
 	}
 }
 

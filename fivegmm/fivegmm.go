@@ -41,6 +41,8 @@ type machine struct {
 	emergencyUnfinished, refusedOnce bool
 	// keptForEmergency says that a registration waits for the emergency session to end.
 	keptForEmergency bool
+	// cagPutOff says that only an emergency keeps the UE on its cell.
+	cagPutOff bool
 	// fresh holds the keys of an authentication until a command takes them into use.
 	fresh       *anchorKeys
 	serviceArea *nas.ServiceAreaList
@@ -79,6 +81,7 @@ func (m *machine) Evaluate() {
 		m.ActiveTime.Present = false // an emergency session ends MICO mode (TS 24.501 5.3.6)
 	}
 	m.resumeReconfiguration()
+	m.resumeCAGList()
 	if m.State() == mm.DeregisteredInitiated && m.Wishes.Emergency {
 		m.ReleaseLocally("TS 24.501 5.5.2.1", "an emergency cannot wait for the de-registration, which ends locally")
 		m.Deregistered()

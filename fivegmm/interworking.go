@@ -44,6 +44,7 @@ func (m *machine) leaveS1(msg *fivegs.RegistrationRequest) {
 		return
 	}
 	m.DropImmovableSessions()
+	m.sm().DoubtQoS()
 	keys := &m.Peer().Keys.Current
 	if keys.IsZero() {
 		return

@@ -120,11 +120,24 @@ func (m *machine) onMalformed(err error, protected bool) {
 	fault := new(nas.DecodeError)
 	errors.As(err, &fault)
 	if cause, answered := fault.Cause(); answered && protected && !fault.Session {
+		if unimplemented(fault.Partial) {
+			cause = nas.MessageTypeNonExistent // 7.4 goes before 7.5 (TS 24.501 7.1)
+		}
 		m.Decidef("TS 24.501 7.5.1", "the message cannot be used: %v", err)
 		m.Send(&fivegs.MMStatus{Cause: cause})
 		return
 	}
 	m.Decidef("TS 24.501 7.2.1", "discard the message: %v", err)
+}
+
+// unimplemented picks the messages that the codec knows and the UE does not.
+func unimplemented(msg nas.Message) bool {
+	switch msg.(type) {
+	case *fivegs.NetworkSliceSpecificAuthenticationCommand, *fivegs.NetworkSliceSpecificAuthenticationResult,
+		*fivegs.RelayKeyAccept, *fivegs.RelayKeyReject, *fivegs.RelayAuthenticationRequest:
+		return true
+	}
+	return false
 }
 
 // onTransport is TS 24.501 5.4.5.3.3.

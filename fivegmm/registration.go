@@ -42,7 +42,7 @@ func (m *machine) register(a mm.Attempt) {
 	whole.UERequestType, whole.PagingRestriction = departure.Type, departure.Restriction
 	if m.Registered {
 		whole.PDUSessionStatus = nas.Some(m.sm().Status(false))
-		if waiting := m.sm().Status(restricted); m.Wishes.Data && !a.Leave && waiting != 0 {
+		if waiting := m.uplinkData(m.Wishes.Data, !a.Periodic); !a.Leave && waiting != 0 {
 			whole.UplinkDataStatus, a.Stay = nas.Some(waiting), true
 		}
 		if m.InterSystem() && m.Peer().Pending&mm.SessionsReleased != 0 && !m.Equipment.EPS.WithoutN26 {

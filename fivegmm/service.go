@@ -75,8 +75,8 @@ func (m *machine) requestService(a mm.Attempt, departure mm.Departure, data bool
 	cleartext := &fivegs.ServiceRequest{KSI: m.Keys.KSI(), ServiceType: m.serviceType(a, data), STMSI: fivegs.STMSIOf(m.Files.FiveGS.GUTI)}
 	whole := *cleartext
 	whole.UERequestType, whole.PagingRestriction = departure.Type, departure.Restriction
-	if data {
-		whole.UplinkDataStatus = nas.Some(m.sm().Status(m.restricted()))
+	if waiting := m.uplinkData(data, true); !a.Leave && waiting != 0 {
+		whole.UplinkDataStatus = nas.Some(waiting)
 	}
 	if status := m.sm().Status(false); status != 0 {
 		whole.PDUSessionStatus = nas.Some(status)
@@ -88,6 +88,19 @@ func (m *machine) requestService(a mm.Attempt, departure mm.Departure, data bool
 	a.Data = data
 	m.Begin(mm.ServiceRequestInitiated, a)
 	m.sendInitial(&whole, cleartext, container)
+}
+
+// uplinkData returns the sessions that are to get their user plane: for data that
+// waits, or because they are always on (TS 24.501 5.5.1.3.2, 5.6.1.2.1).
+func (m *machine) uplinkData(data, alwaysOn bool) nas.IDSet {
+	served := m.sm().Status(m.restricted())
+	switch {
+	case data:
+		return served
+	case alwaysOn:
+		return served & m.sm().AlwaysOn()
+	}
+	return 0
 }
 
 func (m *machine) serviceType(a mm.Attempt, data bool) fivegs.ServiceType {
@@ -114,9 +127,13 @@ func (m *machine) onServiceAccept(msg *fivegs.ServiceAccept) bool {
 	m.ServiceAccepted()
 	m.sm().Synchronise(msg.PDUSessionStatus)
 	a := &m.Attempt
+	var asked nas.IDSet
+	if request, ok := m.initial.(*fivegs.ServiceRequest); ok {
+		asked = request.UplinkDataStatus.Value
+	}
 	m.initial, m.Wishes.Data = nil, m.Wishes.Data && !a.Data
-	failed := a.Data && m.sm().Status(false)&^msg.PDUSessionReactivationResult.Value == 0
-	if a.Leave || a.FromIdle && (a.Paged && !a.Data || failed) && !m.Link.UserPlane && !m.SignallingDue() {
+	failed := asked != 0 && asked&m.sm().Status(false)&^msg.PDUSessionReactivationResult.Value == 0
+	if a.Leave || a.FromIdle && (a.Paged && asked == 0 || failed) && !m.Link.UserPlane && !m.SignallingDue() {
 		m.AwaitRelease() // TS 24.501 5.3.1.3 f, i
 	}
 	return true

@@ -117,6 +117,8 @@ type Context struct {
 	NonEPSInvalid bool
 	// nonEPSDoubted says that only a reject without integrity protection made it so.
 	nonEPSDoubted bool
+	// emergencyEquivalents says that the equivalent PLMNs may include forbidden ones.
+	emergencyEquivalents bool
 	// Asleep is power saving mode or MICO mode in idle: the UE hears no paging.
 	Asleep bool
 	Paging Paging
@@ -225,6 +227,7 @@ func (c *Context) Evaluate() {
 	serving.yieldToUpdate()
 	serving.Machine().Evaluate()
 	c.Wishes.Paged = false // a page is answered at once or not at all
+	serving.reviewEquivalents()
 	serving.doze()
 	if c.Search&Leave != 0 && !InProcedure(serving.state) && !c.Running(serving.timers().release) {
 		serving.releaseForEmergency()

@@ -89,15 +89,26 @@ func (s *System) SetTAIList(list nas.TAIList) {
 func (s *System) setEquivalents(list nas.PLMNList) {
 	var kept []nas.PLMN
 	for _, plmn := range list {
-		forbidden := slices.Contains(s.Files.ForbiddenPLMNs, plmn) || slices.Contains(s.Forbidden.PLMNs, plmn)
-		if (!forbidden || s.InEmergency()) && !slices.Contains(kept, plmn) {
+		if (!s.forbidden(plmn) || s.InEmergency()) && !slices.Contains(kept, plmn) {
 			kept = append(kept, plmn)
 		}
 	}
 	if len(list) > 0 && !slices.Contains(kept, s.PLMN()) {
 		kept = append(kept, s.PLMN())
 	}
-	s.Equipment.EquivalentPLMNs = kept
+	s.Equipment.EquivalentPLMNs, s.emergencyEquivalents = kept, s.InEmergency()
+}
+
+func (s *System) forbidden(plmn nas.PLMN) bool {
+	return slices.Contains(s.Files.ForbiddenPLMNs, plmn) || slices.Contains(s.Forbidden.PLMNs, plmn)
+}
+
+// reviewEquivalents takes the forbidden PLMNs off the list once the emergency is
+// over (TS 24.301 5.5.3.2.4, TS 24.501 5.5.1.3.4).
+func (s *System) reviewEquivalents() {
+	if s.emergencyEquivalents && !s.InEmergency() {
+		s.Equipment.EquivalentPLMNs, s.emergencyEquivalents = without(s.Equipment.EquivalentPLMNs, s.forbidden), false
+	}
 }
 
 // periodicExpired handles T3412 and T3512 (TS 24.301 5.3.5, TS 24.501 5.3.7).

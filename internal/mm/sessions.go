@@ -6,6 +6,7 @@ import (
 
 	"github.com/uesim/uesim/internal/timer"
 	"github.com/uesim/uesim/nas"
+	"github.com/uesim/uesim/nas/fivegs"
 	"github.com/uesim/uesim/request"
 )
 
@@ -22,14 +23,31 @@ type Session struct {
 	Emergency bool
 	// NormalPriority marks one that was opened by overriding low priority.
 	NormalPriority bool
-	// DefaultRule is the identifier of the default QoS rule, if it is known.
-	DefaultRule uint8
+	// AlwaysOn marks a PDU session that asks for its user plane on every connection.
+	AlwaysOn bool
+	// QoS is nil until 5GSM has seen any. What it points to never changes.
+	QoS *QoS
 	// Target is what the network has given, and Asked what the UE named, which
 	// is what a back-off goes by.
 	Target
 	Asked Target
 	// Filters are those of the traffic flow templates of all its EPS bearers.
 	Filters []PacketFilter
+}
+
+// QoS holds the QoS rules and QoS flow descriptions of a PDU session.
+type QoS struct {
+	Rules fivegs.QoSRules
+	Flows fivegs.QoSFlows
+	// Complete says that there are no others: the session has never been in EPS.
+	Complete bool
+}
+
+// Repair holds the operations that delete what is faulty in a PDU session.
+type Repair struct {
+	Rules   fivegs.QoSRules
+	Flows   fivegs.QoSFlows
+	Bearers fivegs.MappedBearers
 }
 
 // Target is the network that a session leads to. Either part may be missing.
@@ -182,8 +200,10 @@ type Transaction struct {
 	Session  Session
 	// Bearer is the EPS bearer that a modification concerns.
 	Bearer nas.EBI
-	// Deletes are the packet filters or QoS rules that a modification gives up.
+	// Deletes are the packet filters that a modification gives up in EPS, and
+	// Repair is what it gives up in 5GS.
 	Deletes []uint8
+	Repair  *Repair
 	// Cause says why, for those and for the release of a PDU session.
 	Cause nas.SMCause
 }

@@ -85,6 +85,9 @@ func (s *System) deregister() {
 	if !s.Registered {
 		return
 	}
+	if s.EmergencyOnly {
+		s.Equipment.EquivalentPLMNs = nil // TS 24.301 5.3.4, TS 24.501 5.3.14
+	}
 	s.Registered, s.EmergencyOnly = false, false
 	s.Sessions = s.Sessions[:0]
 	s.Paging, s.Asleep = Paging{}, false

@@ -45,7 +45,7 @@ func (e entity) covers(b *mm.SessionBan, s *mm.Session) bool {
 // banned says why the UE may not send a request, or "". It may always give
 // resources up (TS 24.301 6.5.4.1, TS 24.501 6.4.2.1).
 func (e entity) banned(t *mm.Transaction) string {
-	if t.Kind == mm.Disconnection || len(t.Deletes) > 0 {
+	if t.Kind == mm.Disconnection || len(t.Deletes) > 0 || t.Repair != nil {
 		return ""
 	}
 	for i := range e.SM.Bans {
@@ -152,6 +152,9 @@ func (e entity) banFor(t *mm.Transaction, r *rejection) (mm.SessionBan, bool) {
 		return ban, ban.Limit > 0
 	case restricted:
 		ban.Kind, ban.Type, ban.Lasting, ban.BothSystems = mm.OnlyType, onlyType, true, true
+	case cause == nas.SMSSCModeNotSupported && e.ID == nas.FiveGS && t.Kind == mm.Establishment:
+		// The UE has no other SSC mode to ask for (TS 24.501 6.4.1.4.3).
+		ban.Kind, r.timer, r.reattempt = mm.BackOff, nas.Some(nas.TimerDeactivated3), nas.ReattemptIndicator{}
 	case e.ignoresTimer(cause):
 		return ban, false
 	default:
@@ -174,7 +177,8 @@ func (e entity) ignoresTimer(cause nas.SMCause) bool {
 	case nas.SMUnknownPDNType, nas.SMSessionDoesNotExist:
 		return true
 	case nas.SMReactivationRequested, nas.SMOutOfLADNServiceArea, nas.SMSSCModeNotSupported, nas.SMQoSNotAccepted, nas.SMUnsupportedQCI,
-		nas.SMSemanticErrorInPacketFilter, nas.SMSyntacticalErrorInPacketFilter, nas.SMSemanticErrorInQoS, nas.SMSyntacticalErrorInQoS:
+		nas.SMSemanticErrorInPacketFilter, nas.SMSyntacticalErrorInPacketFilter, nas.SMSemanticErrorInQoS, nas.SMSyntacticalErrorInQoS,
+		nas.SMUASServicesNotAllowed:
 		return e.ID == nas.FiveGS
 	}
 	return false

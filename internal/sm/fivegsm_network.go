@@ -105,7 +105,7 @@ func (e FiveGSM) dispatch(h header, s *mm.Session, msg nas.Message, malformed na
 	case *fivegs.PDUSessionEstablishmentReject:
 		e.rejected(h.pti, rejection{cause: msg.Cause, timer: msg.BackOffTimerValue, reattempt: msg.ReattemptIndicator.Value, allPLMNs: msg.CongestionReattemptIndicator.Value.ABO})
 	case *fivegs.PDUSessionModificationReject:
-		e.rejected(h.pti, rejection{cause: msg.Cause, timer: msg.BackOffTimerValue, reattempt: msg.ReattemptIndicator.Value, allPLMNs: msg.CongestionReattemptIndicator.Value.ABO})
+		e.modificationRejected(h, s, msg)
 	case *fivegs.PDUSessionReleaseReject:
 		e.rejected(h.pti, rejection{cause: msg.Cause})
 	default:
@@ -134,9 +134,8 @@ func (e FiveGSM) established(h header, msg *fivegs.PDUSessionEstablishmentAccept
 	if _, restricted := onlyTypes[msg.Cause.Value]; restricted {
 		e.backOff(&t, rejection{cause: msg.Cause.Value})
 	}
-	s.Type, s.APN, s.SNSSAI, s.DefaultRule = msg.SelectedPDUSessionType, msg.DNN.Or(s.APN), msg.SNSSAI, 0
-	mapBearers(s, msg.MappedEPSBearerContexts)
-	e.checkNewRules(s, msg.AuthorizedQoSRules)
+	s.Type, s.APN, s.SNSSAI, s.AlwaysOn = msg.SelectedPDUSessionType, msg.DNN.Or(s.APN), msg.SNSSAI, msg.AlwaysOnPDUSessionIndication.Value
+	e.adopt("TS 24.501 6.4.1.3", s, e.reviewQoS(s, true, msg.AuthorizedQoSRules, msg.AuthorizedQoSFlowDescriptions, msg.MappedEPSBearerContexts))
 }
 
 // modify is TS 24.501 6.3.2.
@@ -147,13 +146,29 @@ func (e FiveGSM) modify(h header, s *mm.Session, msg *fivegs.PDUSessionModificat
 	// A command without a PTI takes the place of the UE's own request (6.3.2.6 b).
 	e.abort(func(t *mm.Transaction) bool { return t.PTI == h.pti || h.pti == 0 && t.Session.PSI == h.id })
 	e.relieve(s)
-	if cause := modificationFault(s, msg.AuthorizedQoSRules); cause != 0 {
+	v := e.reviewQoS(s, false, msg.AuthorizedQoSRules, msg.AuthorizedQoSFlowDescriptions, msg.MappedEPSBearerContexts)
+	if v.fatal != 0 {
+		e.adopt("TS 24.501 6.3.2.4", s, v)
+		return nil
+	}
+	if cause := v.refusal; cause != 0 {
 		e.Decidef("TS 24.501 6.3.2.4", "refuse the modification with cause #%d (%s)", uint8(cause), cause)
 		return e.remember(h, msg, &fivegs.PDUSessionModificationCommandReject{PDUSessionID: msg.PDUSessionID, PTI: h.pti, Cause: cause})
 	}
 	e.Decide("TS 24.501 6.3.2.3", "modify the PDU session")
-	mapBearers(s, msg.MappedEPSBearerContexts)
+	v.AlwaysOn = msg.AlwaysOnPDUSessionIndication.Or(v.AlwaysOn)
+	e.adopt("TS 24.501 6.3.2.4", s, v)
 	return e.remember(h, msg, &fivegs.PDUSessionModificationComplete{PDUSessionID: msg.PDUSessionID, PTI: h.pti})
+}
+
+// modificationRejected is TS 24.501 6.4.2.4, and 6.4.2.5 i for the deletion of QoS rules.
+func (e FiveGSM) modificationRejected(h header, s *mm.Session, msg *fivegs.PDUSessionModificationReject) {
+	t := *e.find(h.pti)
+	e.rejected(h.pti, rejection{cause: msg.Cause, timer: msg.BackOffTimerValue, reattempt: msg.ReattemptIndicator.Value, allPLMNs: msg.CongestionReattemptIndicator.Value.ABO})
+	if msg.Cause == nas.SMRequestRejected && t.Repair != nil && len(t.Repair.Rules) > 0 && s != nil && !e.releasing(s) {
+		e.Decide("TS 24.501 6.4.2.5", "the network keeps a faulty QoS rule: release the session")
+		e.disconnect(s, t.Cause)
+	}
 }
 
 // releaseCommanded is TS 24.501 6.3.3, and 7.5.3 c for a malformed command.
@@ -229,7 +244,7 @@ func (e FiveGSM) SynchroniseBearers(status nas.Opt[nas.IDSet]) {
 	e.Decide("TS 24.501 5.5.1.3.4", "forget the mapped EPS bearers that the network does not have")
 	for id := range nas.EBI(16) {
 		if s := e.Sessions.WithBearer(id); s != nil && lost.HasBearer(id) {
-			mapBearers(s, fivegs.MappedBearers{{EBI: id, Operation: fivegs.Delete}})
+			unmap(s, id)
 		}
 	}
 }

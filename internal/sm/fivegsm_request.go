@@ -34,6 +34,16 @@ func (e FiveGSM) Status(emergencyOnly bool) (active nas.IDSet) {
 	return active
 }
 
+// AlwaysOn returns the always-on PDU sessions that lack their user plane.
+func (e FiveGSM) AlwaysOn() (set nas.IDSet) {
+	for _, s := range e.Sessions {
+		if s.AlwaysOn && !e.Link.UserPlane {
+			set = set.WithSession(nas.PDUSessionID(s.PSI))
+		}
+	}
+	return set
+}
+
 // Bearers returns the EPS bearers that the sessions were, or would become.
 func (e FiveGSM) Bearers() nas.IDSet { return ESM(e).Status() }
 
@@ -82,15 +92,14 @@ func (e FiveGSM) request(t *mm.Transaction) {
 	}
 }
 
-// modificationRequest deletes faulty QoS rules, or else asks for a new QoS flow
+// modificationRequest deletes what is faulty, or else asks for a new QoS flow
 // with its rule (TS 24.501 6.4.2.2).
 func modificationRequest(t *mm.Transaction) nas.Message {
 	msg := &fivegs.PDUSessionModificationRequest{PDUSessionID: nas.PDUSessionID(t.Session.PSI), PTI: t.PTI}
-	for _, id := range t.Deletes {
-		msg.RequestedQoSRules = append(msg.RequestedQoSRules, fivegs.QoSRule{ID: id, Operation: fivegs.DeleteRule})
+	if r := t.Repair; r != nil {
+		msg.RequestedQoSRules, msg.RequestedQoSFlowDescriptions, msg.MappedEPSBearerContexts = r.Rules, r.Flows, r.Bearers
 		msg.Cause = nas.Some(t.Cause)
-	}
-	if len(t.Deletes) == 0 {
+	} else {
 		msg.RequestedQoSRules = fivegs.QoSRules{{
 			Operation: fivegs.CreateRule, Flow: nas.Some(fivegs.RuleFlow{Precedence: requestedPrecedence}),
 			Filters: []fivegs.PacketFilter{{ID: 1, Direction: fivegs.FilterBidirectional, Components: requestedComponents}},

@@ -10,7 +10,7 @@ const (
 	// longestName bounds the work for a word that cannot be a slip of the hand.
 	longestName = 100
 	// shortList is the most names that a message spells out.
-	shortList = 8
+	shortList = 16
 )
 
 // Unknown returns the error for a name of some kind that is not among the

@@ -90,6 +90,9 @@ func cutWord(s string) (w Word, rest string, err error) {
 	// In "a= b=1", b=1 is the next word rather than the value of a.
 	if err == nil && !w.Quoted && (w.Value == "" || Indented(after) && strings.Contains(w.Value, "=")) {
 		err = fmt.Errorf("%s%s has no value", w.Key, op)
+		if strings.HasPrefix(after, "#") {
+			err = fmt.Errorf("%w, because # starts a comment", err)
+		}
 	}
 	if err != nil {
 		return w, "", err

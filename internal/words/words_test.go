@@ -38,6 +38,7 @@ func TestSplitErrors(t *testing.T) {
 		`case x "title`: "a quotation mark is not closed",
 		"ue racs=":      "racs= has no value",
 		"ue a= b=1":     "a= has no value",
+		"x cause=#27":   "cause= has no value, because # starts a comment",
 		"=1":            `"=" has no key before it`,
 	} {
 		_, err := Split(line)

@@ -15,6 +15,12 @@ func (m *machine) wholeDetach() eps.DetachTypeValue {
 	return eps.EPSDetach
 }
 
+// mayDetach reports whether a detach can start on the connection that there is.
+func (m *machine) mayDetach() bool {
+	state := m.State()
+	return m.Updated() && (state == mm.RegisteredNormal || state == mm.RegisteredAttemptingMM || state == mm.ServiceRequestInitiated)
+}
+
 // detachType returns the type of the detach that is due or under way.
 func (m *machine) detachType() eps.DetachTypeValue {
 	if m.State() == mm.IMSIDetachInitiated || m.State() != mm.DeregisteredInitiated && !m.Wishes.Detached && !m.reattach {

@@ -27,8 +27,6 @@ type machine struct {
 	request nas.Message
 	// sent are the security capabilities that the network has to replay.
 	sent securityCapabilities
-	// dataInRequest says that the last service request carried the user data.
-	dataInRequest bool
 	// reattach calls for a detach that an attach follows.
 	reattach bool
 	// emergencyWaits says that the UE was registered in EPS when an emergency began
@@ -52,9 +50,7 @@ func (m *machine) Evaluate() {
 		m.detach(m.detachType())
 		return
 	}
-	if m.State() == mm.IMSIDetachInitiated && !m.Attempt.FromIdle && len(m.Sessions) > 0 {
-		m.useConnection() // TS 24.301 5.2.3.2.8
-	}
+	defer m.signalBesideIMSIDetach() // what follows may start one
 	if mm.IsRegistered(m.State()) && !m.InterSystem() {
 		m.esm().MakeRoomForEmergency()
 	}
@@ -80,6 +76,13 @@ func (m *machine) Evaluate() {
 			a.EmergencyOnly = a.EmergencyOnly || m.emergencyWaits
 			m.attach(a)
 		}
+	}
+}
+
+// signalBesideIMSIDetach goes on using a connection that was there before (TS 24.301 5.2.3.2.8).
+func (m *machine) signalBesideIMSIDetach() {
+	if m.State() == mm.IMSIDetachInitiated && !m.Attempt.FromIdle && len(m.Sessions) > 0 {
+		m.useConnection()
 	}
 }
 

@@ -150,10 +150,26 @@ func (m *machine) onSessionMessage(msg nas.Message, in mm.Inbound) {
 	case *eps.ActivateDefaultEPSBearerContextRequest, *eps.ModifyEPSBearerContextRequest, *eps.DeactivateEPSBearerContextRequest:
 		m.keepConnection()
 	}
-	switch answer, known := m.esm().Answer(msg); {
-	case !known:
+	answer, known := m.esm().Answer(msg)
+	if !known {
 		m.outOfTurn(msg, in)
-	case answer != nil:
+	}
+	m.sendSessionAnswer(answer)
+}
+
+// sendSessionAnswer sends ESM's answer, if any. A request that has cost the UE its
+// last PDN connection brings a detach, which for a deactivation is the whole answer
+// (TS 24.301 6.4.2.4, 6.4.3.4, 6.4.4.4).
+func (m *machine) sendSessionAnswer(answer nas.Message) {
+	if answer == nil {
+		return
+	}
+	detach := len(m.Sessions) == 0 && m.mayDetach()
+	if _, deactivated := answer.(*eps.DeactivateEPSBearerContextAccept); !deactivated || !detach {
 		m.Send(answer)
+	}
+	if detach {
+		m.Decide("TS 24.301 6.4.4.4", "the last PDN connection has ended: detach, and attach again")
+		m.detach(m.wholeDetach())
 	}
 }

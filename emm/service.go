@@ -51,7 +51,6 @@ func (m *machine) useConnection() {
 func (m *machine) requestService(a mm.Attempt, departure mm.Departure) {
 	m.Decide("TS 24.301 5.6.1.1", m.ServiceReason(a))
 	m.Begin(mm.ServiceRequestInitiated, a)
-	m.dataInRequest = false
 	switch {
 	case m.controlPlane():
 		m.requestControlPlaneService(a, departure)
@@ -86,14 +85,7 @@ func (m *machine) requestControlPlaneService(a mm.Attempt, departure mm.Departur
 	}
 	msg.ESMMessageContainer = append([]byte(nil), m.Encode(m.esm().UserData())...)
 	m.SendWithContainer(msg, &msg.ESMMessageContainer, security.PartiallyCiphered)
-	m.dataInRequest = true
-}
-
-// served completes a service request. Only now has the data in it arrived: until
-// then, a request that starts again carries it again (TS 24.301 5.6.1.6, 6.6.4.4 b).
-func (m *machine) served() {
-	m.Wishes.Data = m.Wishes.Data && !m.dataInRequest
-	m.ServiceAccepted()
+	m.Attempt.CarriesData = true
 }
 
 // bearersUp completes a service request (TS 24.301 5.6.1.4.1), and with it the
@@ -101,7 +93,7 @@ func (m *machine) served() {
 func (m *machine) bearersUp() {
 	if m.State() == mm.ServiceRequestInitiated && !m.Attempt.Leave {
 		m.Link.Secure = !m.Keys.Current.IsZero()
-		m.served()
+		m.ServiceAccepted()
 	}
 }
 
@@ -109,7 +101,7 @@ func (m *machine) bearersUp() {
 // or a SECURITY MODE COMMAND, as the end of a service request (TS 24.301 5.6.1.4.2).
 func (m *machine) answeredOnControlPlane() {
 	if m.controlPlane() && m.State() == mm.ServiceRequestInitiated && !m.Attempt.Leave {
-		m.served()
+		m.ServiceAccepted()
 	}
 }
 
@@ -128,7 +120,7 @@ func (m *machine) onServiceAccept(msg *eps.ServiceAccept) {
 		m.esm().Synchronise(msg.EPSBearerContextStatus)
 		return
 	}
-	m.served()
+	m.ServiceAccepted()
 	m.esm().Synchronise(msg.EPSBearerContextStatus)
 	if a := &m.Attempt; a.Leave || a.Paged && !m.Link.UserPlane {
 		m.AwaitRelease() // TS 24.301 5.3.1.2.1 j, k

@@ -40,9 +40,7 @@ func (m *machine) onMalformed(err error, in mm.Inbound) {
 		m.Decidef("TS 24.301 4.4.4.2", "discard the message, which has no integrity protection: %v", err)
 	case fault.Session:
 		m.Decidef(clause, "the ESM message cannot be used: %v", err)
-		if answer := m.esm().Malformed(fault, nas.SMCause(cause)); answer != nil {
-			m.Send(answer)
-		}
+		m.sendSessionAnswer(m.esm().Malformed(fault, nas.SMCause(cause)))
 	case !m.fits(fault.Partial):
 		m.outOfTurn(fault.Partial, in)
 	default:

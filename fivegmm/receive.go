@@ -37,7 +37,7 @@ func need(msg nas.Message) mm.Need {
 	case *fivegs.AuthenticationRequest, *fivegs.AuthenticationResult, *fivegs.AuthenticationReject, *fivegs.DeregistrationAccept:
 		plain = true
 	case *fivegs.IdentityRequest:
-		plain = requestedIdentity(msg) == fivegs.IdentitySUCI
+		plain = msg.IdentityType == fivegs.IdentitySUCI
 	case *fivegs.RegistrationReject:
 		plain = mayBePlain(msg.Cause)
 	case *fivegs.ServiceReject:

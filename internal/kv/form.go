@@ -259,6 +259,9 @@ func (f *form) parseOpt(v reflect.Value, text string) error {
 	err := f.parse(v.Field(optValue), text)
 	if err == nil {
 		v.Field(optPresent).SetBool(true)
+	} else if strings.EqualFold(text, none) { // unless that is a value
+		v.SetZero()
+		return nil
 	}
 	return err
 }

@@ -37,9 +37,12 @@ func TestSetAndPairs(t *testing.T) {
 		{"on", "yes"}, {"count", "10"}, {"plmns", "001-01,002-11"}, {"rat", "nr"}, {"key", "0xabcd"}, {"pdu", "0x07"}, {"wait", "2m"},
 	}, Pairs(s))
 
-	require.NoError(t, set(&s, "wait", "absent"))
+	for _, nothing := range []string{"absent", "none"} {
+		s.Timers.Wait.Present = true
+		require.NoError(t, set(&s, "wait", nothing))
+		assert.False(t, s.Timers.Wait.Present)
+	}
 	require.NoError(t, set(&s, "plmns", "none"))
-	assert.False(t, s.Timers.Wait.Present)
 	assert.Empty(t, s.PLMNs)
 }
 

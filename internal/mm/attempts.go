@@ -48,6 +48,9 @@ func (s *System) restartAttempts(newPLMN bool) {
 		s.ResetAttempts()
 	}
 	if s.Registered && s.InRegisteredArea() && s.Stored().Status == storage.Updated {
+		if s.state == RegisteredAttemptingMM {
+			s.UpdateAttempts = 0
+		}
 		return
 	}
 	if !InProcedure(s.state) {

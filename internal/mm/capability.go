@@ -10,7 +10,7 @@ import (
 )
 
 // S1Capability returns the UE network capability, which 5GMM sends too
-// (TS 24.301 9.9.3.34).
+// (TS 24.301 9.9.3.34). N1 mode and the non-IP PDN type both need ePCO (5.5.1.2.2).
 func (c *Context) S1Capability() nas.UENetworkCapability {
 	if octets := c.Settings.EPS.UENetworkCapability; len(octets) > 0 {
 		posed, _ := ie.DecodeUENetworkCapability(octets) // the settings have checked the length
@@ -20,7 +20,7 @@ func (c *Context) S1Capability() nas.UENetworkCapability {
 	return nas.UENetworkCapability{
 		EEA: nas.StandardAlgorithms, EIA: nas.StandardAlgorithms,
 		N1Mode: c.Systems[nas.FiveGS].Enabled(), RACS: c.Settings.RACS,
-		EPCO: ciot, CPCIoT: ciot, S1UData: ciot && !c.Settings.Selection.ControlPlaneOnly,
+		EPCO: true, CPCIoT: ciot, S1UData: ciot && !c.Settings.Selection.ControlPlaneOnly,
 		NCR: musim, PIV: musim, RPR: musim, PR: musim, PTCC: musim,
 	}
 }

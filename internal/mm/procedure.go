@@ -27,6 +27,8 @@ type Attempt struct {
 	FromIdle bool
 	// Stay says that the UE asked to keep the connection, and Leave to lose it.
 	Stay, Leave bool
+	// CarriesData marks a service request with the user data in it.
+	CarriesData bool
 	// Anonymous withholds the identity in the connection set-up.
 	Anonymous bool
 	// timeouts counts the expiries of a detach's timer.
@@ -119,6 +121,7 @@ func (s *System) Deregistered() {
 func (s *System) RejectedAbnormally(cause nas.Cause) {
 	s.Decidef(s.AbnormalCases(), "cause #%d (%s) is an abnormal case", uint8(cause), cause)
 	s.stopFailureTimers()
+	s.ForgetChallenge()
 	if s.state == ServiceRequestInitiated {
 		s.ServiceAttempts = 0 // TS 24.301 5.6.1.5, TS 24.501 5.6.1.5
 	}
@@ -204,6 +207,7 @@ func (s *System) ServiceAccepted() {
 	s.stopFailureTimers()
 	s.ForgetChallenge()
 	s.ServiceAttempts = 0
+	s.Wishes.Data = s.Wishes.Data && !s.Attempt.CarriesData // until now a new request had to carry it again
 	s.Pending &^= ConnectionFailed
 	s.Abort()
 }
@@ -232,6 +236,8 @@ func (s *System) connectionEnded(r radio.Release) {
 		} else {
 			s.Abort()
 		}
+	case s.Attempt.CarriesData && r.Cause != radio.Rejected && r.Cause != radio.Failure:
+		s.ServiceAccepted() // TS 24.301 5.6.1.4.2
 	default:
 		s.Decide(s.AbnormalCases(), "the connection has ended before the answer")
 		s.failed()

@@ -2,6 +2,7 @@ package mm
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/uesim/uesim/internal/timer"
@@ -56,6 +57,9 @@ type Target struct {
 	SNSSAI nas.Opt[nas.SNSSAI]
 }
 
+// SameAPN compares two names, whose letter case means nothing (TS 23.003 9.1).
+func SameAPN(a, b nas.APN) bool { return strings.EqualFold(string(a), string(b)) }
+
 // PacketFilter is what ESM has to know of one (TS 24.008 10.5.6.12).
 type PacketFilter struct {
 	Bearer         nas.EBI
@@ -109,7 +113,7 @@ func (l Sessions) Pick(system nas.System, r request.Session) *Session {
 		return l.Find(system, r.ID)
 	}
 	for i := len(l) - 1; i >= 0; i-- {
-		if r.APN == "" || l[i].APN == r.APN {
+		if r.APN == "" || SameAPN(l[i].APN, r.APN) {
 			return &l[i]
 		}
 	}

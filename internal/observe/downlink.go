@@ -11,7 +11,7 @@ import (
 
 // downlinkLine returns the line that sends a message again. The octets do not
 // tell all of that: the running line, if it sent them, may have left out an
-// element that the network would add, or chosen the protection.
+// element or a bit that the network would add, or chosen the protection.
 func downlinkLine(plain []byte, running string) string {
 	if !strings.HasPrefix(running, words.Downlink) {
 		return transcript.Octets(nas.Downlink, plain)
@@ -26,8 +26,9 @@ func downlinkLine(plain []byte, running string) string {
 			choices += " protection=" + words.Name(w.Value)
 		case raw, key == "", key == "challenge", key == "extra", key == codec.UnknownElement:
 		default:
-			if _, left := draft.Match(codec.Field{Name: key, Value: "absent"}); left {
-				choices += " " + key + "=absent"
+			actual, left := draft.Match(codec.Field{Name: key, Value: "absent"})
+			if left || actual == "0" && strings.Contains(key, ".") && !strings.Contains(draft.String(), key+"=") {
+				choices += " " + key + "=" + actual
 			}
 		}
 	}

@@ -90,6 +90,8 @@ func (e entity) onStatus(h header, cause nas.SMCause) {
 	case cause == nas.SMInvalidPTI, cause == nas.SMPTIMismatch && e.ID == nas.FiveGS:
 		e.abort(func(t *mm.Transaction) bool { return t.PTI == h.pti })
 	case cause == nas.SMMessageTypeNonExistent:
-		e.abort(func(t *mm.Transaction) bool { return t.PTI == h.pti || h.id != 0 && t.Session.ID(e.ID) == h.id })
+		e.abort(func(t *mm.Transaction) bool {
+			return t.PTI == h.pti || h.id != 0 && (t.Session.ID(e.ID) == h.id || e.ID == nas.EPS && uint8(t.Bearer) == h.id)
+		})
 	}
 }

@@ -39,7 +39,7 @@ func (e entity) lowPriority(s *mm.Session) bool {
 // covers reports whether a ban is for a session's target, here and in this system.
 func (e entity) covers(b *mm.SessionBan, s *mm.Session) bool {
 	return !s.Emergency && (b.BothSystems || b.System == e.ID) && (len(b.PLMNs) == 0 || b.PLMNs.Contains(e.PLMN())) &&
-		(!b.ByAPN || b.APN == s.Asked.APN) && (!b.BySlice || e.ID == nas.EPS || b.SNSSAI == s.Asked.SNSSAI)
+		(!b.ByAPN || mm.SameAPN(b.APN, s.Asked.APN)) && (!b.BySlice || e.ID == nas.EPS || b.SNSSAI == s.Asked.SNSSAI)
 }
 
 // banned says why the UE may not send a request, or "". It may always give
@@ -135,7 +135,13 @@ func (e entity) banFor(t *mm.Transaction, r *rejection) (mm.SessionBan, bool) {
 	s := &t.Session
 	ban := mm.SessionBan{Target: s.Asked, ByAPN: true, BySlice: e.ID == nas.FiveGS, PLMNs: nas.PLMNList{e.PLMN()}, System: e.ID}
 	onlyType, restricted := onlyTypes[r.cause]
-	switch cause := r.cause; {
+	cause := r.cause
+	if e.ID == nas.EPS && t.Kind != mm.Establishment && cause != nas.SMInsufficientResources &&
+		(t.Kind != mm.Allocation || cause != nas.SMMaximumBearersReached) {
+		// No other cause has a rule of its own here (TS 24.301 6.5.3.4.3, 6.5.4.4.3).
+		cause, restricted = nas.SMRequestRejected, false
+	}
+	switch {
 	case cause == nas.SMInsufficientResources:
 		ban.Kind, ban.BySlice, ban.PLMNs, ban.BothSystems, ban.LowPriority = mm.APNCongested, false, nil, true, e.lowPriority(s)
 		return ban, true
@@ -190,8 +196,10 @@ func hasDefaultBackOff(t *mm.Transaction, cause nas.SMCause) bool {
 	switch cause {
 	case nas.SMServiceOptionNotSupported, nas.SMServiceOptionNotSubscribed:
 		return !t.WithAttach
-	case nas.SMOperatorDeterminedBarring, nas.SMUnknownAPN, nas.SMUnknownDNNInSlice:
+	case nas.SMOperatorDeterminedBarring, nas.SMUnknownAPN:
 		return !t.WithAttach && t.Kind == mm.Establishment
+	case nas.SMUnknownDNNInSlice:
+		return t.System == nas.FiveGS && t.Kind == mm.Establishment
 	}
 	return false
 }

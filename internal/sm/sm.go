@@ -160,7 +160,7 @@ func (e entity) concern(kind mm.TransactionKind, which request.Session) {
 			return
 		}
 		e.open(t)
-	case e.ID == nas.EPS && len(e.Sessions) == 1:
+	case e.ID == nas.EPS && !slices.ContainsFunc(e.Sessions, func(o mm.Session) bool { return o.EBI != s.EBI && !e.releasing(&o) }):
 		e.refuse(kind, "the last PDN connection ends only with a detach")
 	default:
 		e.disconnect(s, nas.SMRegularDeactivation)

@@ -257,6 +257,7 @@ type IdentityType uint8
 
 // The values of IdentityType.
 const (
+	NoIdentity     IdentityType = 0
 	IdentityIMSI   IdentityType = 1
 	IdentityIMEI   IdentityType = 2
 	IdentityIMEISV IdentityType = 3
@@ -265,6 +266,7 @@ const (
 )
 
 var namesIdentityType = lex.Names{
+	{Value: 0, Texts: []string{"no-identity"}},
 	{Value: 1, Texts: []string{"imsi"}},
 	{Value: 2, Texts: []string{"imei"}},
 	{Value: 3, Texts: []string{"imeisv"}},
@@ -802,6 +804,7 @@ func appendIdentityType(b []byte, x IdentityType) ([]byte, bool) {
 }
 
 var formIdentityType = codec.Bits("IdentityType", 0b10, 1, codec.BitField{Offset: 5, Width: 3, Main: true, Values: lex.Names{
+	{Value: 0, Texts: []string{"no-identity"}},
 	{Value: 1, Texts: []string{"imsi"}},
 	{Value: 2, Texts: []string{"imei"}},
 	{Value: 3, Texts: []string{"imeisv"}},

@@ -2,6 +2,7 @@ package device
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -80,6 +81,9 @@ func (u *USIM) Validate() error {
 	}
 	if !u.IMSI.IsZero() && u.IMSI.Len() <= 3+max(u.MNCDigits, 2) {
 		return fmt.Errorf("imsi %s has no digits after its MNC", u.IMSI)
+	}
+	if !u.OP.IsZero() && !u.OPc.IsZero() {
+		return errors.New("give opc or op, not both")
 	}
 	for _, class := range u.AccessClasses {
 		if class < 0 || class > 15 || class == 10 {

@@ -36,7 +36,7 @@ func (m *machine) detach(kind eps.DetachTypeValue) {
 	if kind == eps.IMSIDetach {
 		state = mm.IMSIDetachInitiated
 	}
-	m.Begin(state, mm.Attempt{Access: mm.Access{Exempt: true, LowPriority: m.LowPriority()}})
+	m.Begin(state, mm.Attempt{Access: mm.Access{Exempt: true}})
 	m.sendDetachRequest(kind, false)
 }
 

@@ -184,7 +184,7 @@ func (m *machine) lostInAnotherArea() {
 func (m *machine) Reconfigured(old *device.Settings) {
 	was, is := &old.EPS, &m.Settings.EPS
 	if was.T3324 != is.T3324 || was.T3412 != is.T3412 || was.EDRX != is.EDRX || was.PagingCycle != is.PagingCycle {
-		m.Pending |= mm.ParametersChanged
+		m.Changed(mm.ParametersChanged)
 	}
 	if was.Attach != is.Attach {
 		m.Wishes.DetachNonEPS = is.Attach == device.AttachEPS

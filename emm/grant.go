@@ -59,7 +59,7 @@ func (m *machine) setT3402(value nas.Opt[nas.GPRSTimer]) {
 // adoptIMSIOffset keeps or erases the offset. Only a periodic update leaves it as
 // it is (TS 24.301 5.5.1.2.4, 5.5.3.2.4).
 func (m *machine) adoptIMSIOffset(negotiated nas.Opt[uint16]) {
-	m.Wishes.UpdateIMSIOffset = m.Wishes.UpdateIMSIOffset && m.Attempt.Periodic
+	m.Wishes.UpdateIMSIOffset = m.Wishes.UpdateIMSIOffset && (m.Attempt.Periodic || m.Attempt.OffsetChanged)
 	switch {
 	case negotiated.Present && m.IsMUSIM():
 		m.Decidef("TS 23.401 4.3.33.5", "listen for paging with IMSI offset %d", negotiated.Value)

@@ -184,8 +184,7 @@ func (m *machine) LowerLayers(indication mm.Indication) {
 	if _, ok := m.Link.Last.(*fivegs.RegistrationComplete); ok && indication == mm.MessageLost && m.Registered && !m.InRegisteredArea() {
 		m.Stored().Status = storage.NotUpdated // TS 24.501 5.5.1.3.7 j
 	}
-	manual := m.Settings.Selection.Mode == device.Manual
-	if indication == mm.NewCell && manual && m.Registered && m.Camp.Service == mm.NormalService && !m.cagAllowsCell() {
+	if indication == mm.NewCell && m.ManualMode() && m.Registered && m.Camp.Service == mm.NormalService && !m.cagAllowsCell() {
 		m.Pending |= manualCAG
 	}
 }
@@ -195,10 +194,10 @@ func (m *machine) LowerLayers(indication mm.Indication) {
 func (m *machine) Reconfigured(old *device.Settings) {
 	was, is := &old.FiveGS, &m.Settings.FiveGS
 	if was.MICO != is.MICO || was.ActiveTime != is.ActiveTime || was.EDRX != is.EDRX || was.PagingCycle != is.PagingCycle {
-		m.Pending |= mm.ParametersChanged
+		m.Changed(mm.ParametersChanged)
 	}
 	if old.Selection.CAG != m.Settings.Selection.CAG || string(was.Capability) != string(is.Capability) ||
 		string(was.SecurityCapability) != string(is.SecurityCapability) {
-		m.Pending |= mm.CoreCapabilityChanged
+		m.Changed(mm.CoreCapabilityChanged)
 	}
 }

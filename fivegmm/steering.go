@@ -92,7 +92,7 @@ func (m *machine) distrustPLMN() {
 // rankPLMNLast looks for another PLMN, at once or when the UE is idle. In manual
 // mode and in an emergency the UE only remembers the rank.
 func (m *machine) rankPLMNLast(clause mm.Clause, atOnce bool) {
-	if atOnce && !m.InEmergency() && m.Settings.Selection.Mode != device.Manual && !m.Equipment.Manual.Present {
+	if atOnce && !m.InEmergency() && !m.ManualMode() {
 		m.ReleaseLocally(clause, "the UE looks for another PLMN, with this one last")
 	}
 	m.Search |= mm.Untrusted

@@ -16,7 +16,7 @@ type Context struct {
 	Connected  bool        `key:"connected"`
 	GUTI       nas.GUTI    `key:"guti"`
 	GUTI5G     nas.GUTI5G  `key:"5g-guti"`
-	TAIList    nas.TAIList `key:"tai-list"`
+	TAIList    nas.TAIList `key:"tai-list,unordered"`
 	// MME is the one that holds the context.
 	MME nas.Opt[radio.Node] `key:"mme"`
 

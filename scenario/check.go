@@ -18,16 +18,32 @@ type condition struct {
 	word  word
 	field *kv.Field
 	test  kv.Test
+	// mainState is a state that stands for all its substates, with the dot.
+	mainState string
 }
 
 func newCondition(field *kv.Field, w word) (condition, error) {
 	test, err := field.Test(w.Value)
-	return condition{w, field, test}, at(w.line, err)
+	c := condition{word: w, field: field, test: test}
+	if err != nil {
+		c.mainState = strings.ToUpper(w.Value) + "."
+		if slices.ContainsFunc(field.Choices(), func(state string) bool { return strings.HasPrefix(state, c.mainState) }) {
+			return c, nil
+		}
+	}
+	return c, at(w.line, err)
+}
+
+func (c condition) holds(v any) bool {
+	if c.mainState != "" {
+		return strings.HasPrefix(c.field.Get(v), c.mainState)
+	}
+	return c.test.Holds(v)
 }
 
 // check appends the difference, if there is one.
 func (c condition) check(found []Difference, v any) []Difference {
-	if c.test.Holds(v) != (c.word.Op == words.Differ) {
+	if c.holds(v) != (c.word.Op == words.Differ) {
 		return found
 	}
 	return append(found, Difference{c.word.String(), c.word.Key + "=" + words.Quote(c.field.Get(v))})

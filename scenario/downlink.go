@@ -53,9 +53,22 @@ func parseRaw(a *arguments, delivery network.Delivery) (action, error) {
 	return func(r *runner) error { return r.ue.SendRaw(octets, delivery) }, err
 }
 
-// noCause is implied by a DL NAS TRANSPORT with a payload of its own. The default
-// one returns the UE's message, with the cause for not forwarding it.
-var noCause = word{Word: words.Word{Key: "5gmm-cause", Op: words.Equal, Value: "absent"}}
+// displaced returns the words that remove the defaults which a line's fields rule out.
+func displaced(t *codec.Table, fields []word) (absent []word) {
+	for _, w := range fields {
+		var name string
+		switch key, _, _ := strings.Cut(words.Name(w.Key), "."); {
+		case key == "payload-container" && t.Name == "dl-nas-transport":
+			name = "5gmm-cause" // the default returns the UE's message as not forwarded
+		case key == "ue-radio-capability-id-deletion-indication" && words.Name(w.Value) != "absent":
+			name = "ue-radio-capability-id" // a message has one or the other (TS 24.501 5.5.1.2.4)
+		default:
+			continue
+		}
+		absent = append(absent, word{Word: words.Word{Key: name, Op: words.Equal, Value: "absent"}})
+	}
+	return absent
+}
 
 // send has the network send its default contents for a message, with some fields changed.
 func (r *runner) send(tables []*codec.Table, fields []word, delivery network.Delivery) error {
@@ -76,10 +89,7 @@ func (r *runner) send(tables []*codec.Table, fields []word, delivery network.Del
 		return err
 	}
 	editor := codec.Edit(draft, r.defaults)
-	if t.Name == "dl-nas-transport" && slices.ContainsFunc(fields, func(w word) bool { return words.Name(w.Key) == "payload-container" }) {
-		fields = slices.Concat([]word{noCause}, fields)
-	}
-	for _, w := range fields {
+	for _, w := range slices.Concat(displaced(t, fields), fields) {
 		if err := editor.Set(w.field()); err != nil {
 			return err
 		}

@@ -95,6 +95,7 @@ func TestWhatIsAmbiguousNamesItsCause(t *testing.T) {
 		"--> ATTACH REQUEST":            `did you mean "attach-request"`,
 		"\x00\x01\x02":                  "not a text file",
 		"cell A eutra plmn=001-01 tac=": "tac= has no value",
+		"usim op=00112233445566778899aabbccddeeff opc=00112233445566778899aabbccddeeff": "give opc or op, not both",
 	} {
 		_, err := scenario.Parse("f.scn", strings.NewReader("cell A eutra plmn=001-01 tac=1\n"+line))
 		assert.ErrorContains(t, err, "f.scn:2: ", line)

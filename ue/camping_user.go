@@ -30,8 +30,21 @@ const (
 	choiceTried             // the UE is camped there
 )
 
-// selectionMode returns the mode, which all USIMs of a device share.
-func (s *slot) selectionMode() device.SelectionMode { return s.Settings.Selection.Mode }
+// selectionMode returns this USIM's mode.
+func (s *slot) selectionMode() device.SelectionMode {
+	if s.Equipment != nil && s.ManualMode() {
+		return device.Manual
+	}
+	return device.Automatic
+}
+
+// showManual puts the user's choice into the settings, so that a later setting of
+// automatic mode is a change.
+func (s *slot) showManual() {
+	if s.Settings.Selection.Mode != device.Manual {
+		s.Settings.Selection.Mode, s.ManualByChoice = device.Manual, true
+	}
+}
 
 // selectPLMN takes the user's choice, and with it manual mode.
 func (s *slot) selectPLMN(r request.PLMN) {
@@ -44,7 +57,7 @@ func (s *slot) selectPLMN(r request.PLMN) {
 		s.Decide(manualMode, "refuse the request: the UE does not support CAG")
 	default:
 		s.Decidef(manualMode, "the user selects %s in manual mode", r.PLMN)
-		s.Settings.Selection.Mode = device.Manual
+		s.showManual()
 		s.Equipment.Manual = nas.Some(storage.Choice{PLMN: r.PLMN, CAG: r.CAG, NonCAG: !r.CAG.Present})
 		s.camping.user = userWishes{stage: choiceMade, rat: r.RAT}
 		s.Search |= mm.SelectPLMN
@@ -79,7 +92,7 @@ func (s *slot) modeChanged() {
 // (TS 23.122 4.4.3.1.0).
 func (s *slot) restoreMode() {
 	if s.Equipment.Manual.Present {
-		s.Settings.Selection.Mode = device.Manual
+		s.showManual()
 	}
 }
 

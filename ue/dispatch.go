@@ -150,6 +150,7 @@ func (u *UE) configure(settings device.Settings) error {
 	}
 	old := u.device.Settings
 	u.device.Settings = settings
+	u.device.ManualByChoice = u.device.ManualByChoice && settings.Selection.Mode == device.Manual
 	for i := range u.slots {
 		s := &u.slots[i]
 		if !u.on {

@@ -57,6 +57,7 @@ func (s *slot) settle(cells []radio.Cell) {
 		if !s.steered {
 			s.Evaluate()
 		}
+		s.ReviewEmergency()
 		if !s.mustSelect() {
 			return
 		}

@@ -47,10 +47,10 @@ type Status struct {
 	Selection device.SelectionMode `key:"selection"`
 
 	RPLMN           nas.PLMN               `key:"rplmn"`
-	EquivalentPLMNs nas.PLMNList           `key:"equivalent-plmns"`
-	ForbiddenPLMNs  nas.PLMNList           `key:"forbidden-plmns"`
+	EquivalentPLMNs nas.PLMNList           `key:"equivalent-plmns,unordered"`
+	ForbiddenPLMNs  nas.PLMNList           `key:"forbidden-plmns,unordered"`
 	SteeredPLMNs    []device.PreferredPLMN `key:"operator-plmns"`
-	CAGList         nas.CAGList            `key:"cag-information-list"`
+	CAGList         nas.CAGList            `key:"cag-information-list,unordered"`
 	// RadioCapabilityID is the one that applies, or empty.
 	RadioCapabilityID nas.RadioCapabilityID `key:"ue-radio-capability-id"`
 
@@ -96,7 +96,7 @@ type FiveGSStatus struct {
 
 // Registration is what EMM and 5GMM each keep alike.
 type Registration struct {
-	TAIList nas.TAIList `key:"tai-list"`
+	TAIList nas.TAIList `key:"tai-list,unordered"`
 	LastTAI nas.TAI     `key:"last-visited-registered-tai"`
 	KSI     nas.KSI     `key:"ksi"`
 	// USIMValid is false without a card, or after a cause that made it invalid.
@@ -104,11 +104,11 @@ type Registration struct {
 	// Enabled is the E-UTRA or N1 mode capability.
 	Enabled bool `key:"enabled"`
 
-	ForbiddenForRoaming         nas.TAIList `key:"forbidden-tais-for-roaming"`
-	ForbiddenForRegionalService nas.TAIList `key:"forbidden-tais-for-regional-service"`
+	ForbiddenForRoaming         nas.TAIList `key:"forbidden-tais-for-roaming,unordered"`
+	ForbiddenForRegionalService nas.TAIList `key:"forbidden-tais-for-regional-service,unordered"`
 	// NotAllowedIn are the "forbidden PLMNs for GPRS service", or the PLMNs
 	// where N1 mode is not allowed.
-	NotAllowedIn nas.PLMNList `key:"not-allowed-in"`
+	NotAllowedIn nas.PLMNList `key:"not-allowed-in,unordered"`
 
 	// Attempts is the attach or registration attempt counter.
 	Attempts int `key:"attempt-counter"`

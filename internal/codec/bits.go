@@ -41,6 +41,9 @@ func (f BitField) set(v []byte, lengths Lengths, text string) ([]byte, error) {
 	if f.Flag || f.Width == 1 && len(names) == 0 {
 		names = slices.Concat(names, yesNo)
 	}
+	if f.Width == 1 && len(f.Values) == 0 {
+		text = f.support(text)
+	}
 	n, err := names.Parse(text, f.Width)
 	if err != nil {
 		return nil, err
@@ -54,6 +57,16 @@ func (f BitField) set(v []byte, lengths Lengths, text string) ([]byte, error) {
 		}
 	}
 	return v, nil
+}
+
+// support turns a capability's wording, such as "RACS not supported", into its bit.
+func (f BitField) support(text string) string {
+	rest, worded := strings.CutSuffix(lex.Key(text), "supported")
+	name, negated := strings.CutSuffix(rest, "not")
+	if !worded || name != "" && !lex.Is(name, f.Names...) {
+		return text
+	}
+	return lex.Decimal(Bit(!negated))
 }
 
 // Part returns the field as a part of a value that may have the given lengths.

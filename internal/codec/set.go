@@ -63,6 +63,29 @@ func (e *Editor) Set(f Field) error {
 	if holder := e.holder(name); holder != nil {
 		return holder.Set(f)
 	}
+	return e.setInNewMessage(name, f)
+}
+
+// setInNewMessage puts the message that has a field into an empty container.
+func (e *Editor) setInNewMessage(name string, f Field) error {
+	d := e.draft
+	for row, r := range d.Table.Rows {
+		if r.Carries == nil {
+			continue
+		}
+		usual := r.Carries.tablesIn(d.dir, true)
+		i := slices.IndexFunc(usual, func(t *Table) bool { return t.row(name) >= 0 })
+		if i < 0 {
+			continue
+		}
+		if _, full := d.get(row); full || e.inner[row] != nil {
+			return fmt.Errorf("the message in %s has no field %s: name one that has, as in %s=%s", r.Name(), name, r.Name(), usual[i].Name)
+		}
+		if err := e.carry(row, usual[i].Name); err != nil {
+			return err
+		}
+		return e.inner[row].Set(f)
+	}
 	return d.Table.unknownField(d.dir, name)
 }
 
@@ -176,7 +199,7 @@ func (r *Row) parse(old []byte, had bool, name, text string) (value []byte, err 
 			value = r.Form.start()
 		}
 		if len(value) < r.Size {
-			return nil, fmt.Errorf("it has no default value: want %s", part.Syntax)
+			value, err = part.example(value)
 		}
 	case name == "" && r.isOctets(text):
 		value, err = r.octets(text)
@@ -187,6 +210,17 @@ func (r *Row) parse(old []byte, had bool, name, text string) (value []byte, err 
 		err = fmt.Errorf("%d octets do not fit its format %v, which %s", len(value), r.Format, r.room())
 	}
 	return value, err
+}
+
+// example returns the first value in the part's syntax that it takes.
+func (p *Part) example(blank []byte) ([]byte, error) {
+	pieces := strings.Split(p.Syntax, "`")
+	for i := 1; i < len(pieces); i += 2 {
+		if value, err := p.Set(slices.Clone(blank), pieces[i]); err == nil {
+			return value, nil
+		}
+	}
+	return nil, fmt.Errorf("it has no default value: want %s", p.Syntax)
 }
 
 func (f *Form) start() []byte {

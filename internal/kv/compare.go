@@ -3,6 +3,7 @@ package kv
 import (
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 )
 
@@ -36,5 +37,10 @@ func (t Test) Holds(v any) bool {
 		return t.field.IsZero(v)
 	}
 	got := t.field.Get(v)
+	if t.field.unordered && slices.Equal(members(got), members(t.want)) {
+		return true
+	}
 	return strings.EqualFold(got, t.want) || strings.EqualFold(t.want, none) && (got == absent || got == "")
 }
+
+func members(list string) []string { return slices.Sorted(strings.SplitSeq(list, ",")) }

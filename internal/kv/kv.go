@@ -1,7 +1,8 @@
 // Package kv binds KEY=VALUE words to the fields of a struct, by their key
 // tags. The tag `key:",inline"` flattens a nested struct, also one within a
 // nas.Opt. With any other tag, a nested struct's keys follow that and a dot. A
-// field without a tag is not a key.
+// field without a tag is not a key. A tag that ends in ",unordered" marks a list
+// whose order a Test ignores.
 //
 // Functions that take a struct as an empty interface want a pointer to it.
 package kv
@@ -27,8 +28,9 @@ type Field struct {
 	Key   string
 	index []int
 	// guard is the index of Present in the nas.Opt that holds the field, if any.
-	guard []int
-	form  form
+	guard     []int
+	form      form
+	unordered bool
 }
 
 var schemas sync.Map // of reflect.Type to *Schema
@@ -58,8 +60,8 @@ func schemaOf(t reflect.Type) *Schema {
 // add adds the keys of a struct. The key, index and guard of outer lead to it.
 func (s *Schema) add(t reflect.Type, outer Field) {
 	for f := range t.Fields() {
-		tag := f.Tag.Get("key")
-		field := Field{Key: outer.Key + tag, index: slices.Concat(outer.index, f.Index), guard: outer.guard}
+		tag, unordered := strings.CutSuffix(f.Tag.Get("key"), ",unordered")
+		field := Field{unordered: unordered, Key: outer.Key + tag, index: slices.Concat(outer.index, f.Index), guard: outer.guard}
 		switch {
 		case tag == "":
 		case tag == ",inline" && isOpt(f.Type):

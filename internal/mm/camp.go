@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/uesim/uesim/device"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/radio"
 	"github.com/uesim/uesim/selection"
@@ -65,6 +66,12 @@ func (c *Context) PLMN() nas.PLMN { return c.Camp.TAI.PLMN }
 func (c *Context) Equivalent(a, b nas.PLMN) bool {
 	list := c.Equipment.EquivalentPLMNs
 	return a == b || slices.Contains(list, a) && slices.Contains(list, b)
+}
+
+// ManualMode reports whether this USIM is in manual mode. A choice for another
+// USIM does not put it there (TS 23.401 4.3.33.1).
+func (c *Context) ManualMode() bool {
+	return c.Equipment.Manual.Present || c.Settings.Selection.Mode == device.Manual && !c.ManualByChoice
 }
 
 // AtHome reports whether the selected PLMN is a home PLMN.

@@ -64,7 +64,11 @@ type Device struct {
 	Epoch    time.Time
 	Settings device.Settings
 	// Cards is the number of USIMs that are inserted.
-	Cards   int
+	Cards int
+	// ManualByChoice says that the selection mode is manual only because the user
+	// has chosen a PLMN for some USIM.
+	ManualByChoice bool
+
 	Kinds   *[2]Kind
 	Journal *Journal
 	Queue   timer.Queue
@@ -131,12 +135,16 @@ type Context struct {
 	// NITZ is nil until the network sends its name or time.
 	NITZ *NITZ
 
+	// toldConfig is the radio configuration that the network last heard of, and so
+	// the one that an ID from it stands for.
+	toldConfig device.RadioConfig
 	// lastArea is the last tracking area that offered normal service.
 	lastArea nas.TAI
 	// explained is the last reason for waiting that was recorded.
 	explained string
 	backOff   backOff
 	challenge challenge
+	emergency emergency
 }
 
 // System is what EMM and 5GMM each keep, alike.
@@ -204,6 +212,7 @@ func (c *Context) PowerOff(abrupt bool) {
 		c.saveBackOff()
 		c.liftUnprotectedPLMNBans()
 	}
+	c.returnToStore()
 	if c.Link.Up {
 		c.record(Disconnected)
 	}

@@ -188,7 +188,7 @@ func (s *System) mayUseCell() bool {
 func (s *System) SignalsSwitchOff() bool {
 	known := s.Registered || InProcedure(s.state)
 	reachable := s.mayUseCell() && (s.InEmergency() || s.state != RegisteredLimited && s.state != RegisteredPLMNSearch)
-	a := Access{Exempt: true, LowPriority: s.LowPriority()}
+	a := Access{Exempt: true}
 	if !known || !reachable || s.Obstacle(a) != NoObstacle {
 		return false
 	}

@@ -52,6 +52,8 @@ func (s *System) TakeDeparture() (d Departure) {
 		s.refuse("the network has not accepted this multi-USIM feature")
 	case s.InEmergency():
 		s.refuse("the UE does not leave during an emergency")
+	case kind == nas.ConnectionRelease && s.awaitsCallBack():
+		s.refuse("the UE stays reachable for a call back after an emergency")
 	case !signalling && (r.RestrictPaging || !s.Paging.restricted):
 		s.refuse("there is no connection to leave")
 	default:

@@ -31,6 +31,8 @@ type Attempt struct {
 	CarriesData bool
 	// Anonymous withholds the identity in the connection set-up.
 	Anonymous bool
+	// OffsetChanged says that another IMSI offset has been wished for since its start.
+	OffsetChanged bool
 	// timeouts counts the expiries of a detach's timer.
 	timeouts uint8
 }
@@ -41,6 +43,7 @@ func (s *System) Begin(procedure State, a Attempt) {
 	s.Stop(s.timers().release)
 	if procedure == RegisteredInitiated || procedure == UpdateInitiated {
 		s.beginAttempt()
+		s.toldConfig = s.Settings.RadioConfig.OrDefault()
 	}
 	if s.Link.Keyless {
 		s.ReleaseLocally(s.Cite("TS 24.301 4.4.4.2", "TS 24.501 4.4.4.2"), "its keys are gone")

@@ -1,6 +1,8 @@
 package mm
 
 import (
+	"cmp"
+
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/radio"
 	"github.com/uesim/uesim/storage"
@@ -47,7 +49,7 @@ func (s *System) ApplyRACS(id nas.RadioCapabilityID, deletion bool) {
 	}
 	if id != "" {
 		s.Decidef(clause, "store radio capability ID %s for %s", id, network.PLMN)
-		s.Equipment.RACS.Assign(network, s.Settings.RadioConfig.OrDefault(), id)
+		s.Equipment.RACS.Assign(network, cmp.Or(s.toldConfig, s.Settings.RadioConfig.OrDefault()), id)
 	}
 }
 
@@ -55,6 +57,7 @@ func (s *System) ApplyRACS(id nas.RadioCapabilityID, deletion bool) {
 // the RRC containers, which NAS never reads: they differ with the configuration.
 func (c *Context) SendRadioCapability() {
 	config := c.Settings.RadioConfig.OrDefault()
+	c.toldConfig = config
 	octets := []byte{byte(c.Camp.Cell.RAT), byte(config >> 8), byte(config)}
 	c.record(CapabilitySent).Detail = &radio.Capability{Radio: octets, Paging: octets[1:], Voice: !c.Settings.NoVoice}
 }

@@ -35,9 +35,16 @@ const (
 // triggerBoth notes a change that whichever system updates next has to report.
 func (c *Context) triggerBoth(t Trigger) {
 	if c.Registered || InProcedure(c.Current().state) {
-		c.Systems[nas.EPS].Pending |= t
-		c.Systems[nas.FiveGS].Pending |= t
+		c.Systems[nas.EPS].Changed(t)
+		c.Systems[nas.FiveGS].Changed(t)
 	}
+}
+
+// Changed notes a change that an update has to report. A request that is under
+// way tells of the state before it, so its accept does not settle the trigger.
+func (s *System) Changed(t Trigger) {
+	s.Pending |= t
+	s.Attempt.Serves &^= t
 }
 
 // Accepted does what every attach, update and registration accept has in common

@@ -82,6 +82,7 @@ func (s *System) Enter(to State) {
 // deregister ends what lasts only as long as a registration.
 func (s *System) deregister() {
 	s.ForgetChallenge()
+	s.returnToStore()
 	if !s.Registered {
 		return
 	}

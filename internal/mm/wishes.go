@@ -70,8 +70,9 @@ func (c *Context) refuse(why string) {
 
 // WishIMSIOffset sets the offset to ask for, and calls for an update unless later is set.
 func (c *Context) WishIMSIOffset(offset uint16, later bool) {
+	c.Attempt.OffsetChanged = c.Attempt.OffsetChanged || offset != c.Wishes.IMSIOffset
 	c.Wishes.IMSIOffset = offset
-	c.Wishes.UpdateIMSIOffset = !later && c.Registered && c.Active == nas.EPS
+	c.Wishes.UpdateIMSIOffset = !later && (c.Registered || c.Current().registering()) && c.Active == nas.EPS
 }
 
 // registrationEnded drops the wishes that mean nothing without a registration.

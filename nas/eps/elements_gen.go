@@ -1330,9 +1330,9 @@ func appendRadioCapabilityIDAvailability(b []byte, x bool) ([]byte, bool) {
 	return codec.AppendFlag(b, x)
 }
 
-var formRadioCapabilityIDAvailability = codec.Bits("RadioCapabilityIDAvailability", 0b10, 0, codec.BitField{Offset: 5, Width: 3, Main: true, Flag: true, Names: []string{"available"}, Values: lex.Names{
-	{Value: 0, Texts: []string{"not-available"}},
-	{Value: 1, Texts: []string{"available"}},
+var formRadioCapabilityIDAvailability = codec.Bits("RadioCapabilityIDAvailability", 0b10, 0, codec.BitField{Offset: 5, Width: 3, Main: true, Flag: true, Names: []string{"available", "urcida"}, Values: lex.Names{
+	{Value: 0, Texts: []string{"not-available", "ue-radio-capability-id-not-available"}},
+	{Value: 1, Texts: []string{"available", "ue-radio-capability-id-available"}},
 }})
 
 func decodeRadioCapabilityIDRequest(v []byte) (bool, bool) { return codec.DecodeFlag(v, 0x1) }

@@ -143,7 +143,7 @@ func (f *file) scalar(e *element) {
 	extra := ""
 	if e.kind == "flag" {
 		decode, encode = fmt.Sprintf("DecodeFlag(v, %#x)", mask), "AppendFlag(b, x)"
-		extra = fmt.Sprintf(", Flag: true, Names: %#v", e.words[3:4])
+		extra = fmt.Sprintf(", Flag: true, Names: %#v", strings.Split(e.words[3], "/"))
 	} else if size == 2 {
 		decode, encode = "DecodeUint16(v)", "AppendUint16(b, x)"
 	}

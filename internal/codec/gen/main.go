@@ -6,7 +6,7 @@
 //
 //	enum NAME BITS          a line a value: NUMBER GO-NAME|- TEXT… [default]
 //	number NAME BITS
-//	flag NAME BITS PART NO YES
+//	flag NAME BITS PART NO YES  each of the three may be NAME/ALIAS
 //	bits NAME LENGTHS [open]  fields from bit 8 on: NAME[/ALIAS][=GO][:WIDTH[:TYPE]][*]
 //	coded NAME TYPE [list]  the coding is written by hand
 //	message NAME CLAUSE ul|dl|both TYPE | TITLE

@@ -91,7 +91,7 @@ func (g *generator) elements(path string, common *catalogue) *catalogue {
 			e.fields = c.parseFields(strings.Fields(strings.Join(d.body, " ")))
 		case "flag":
 			e.as, e.bits = "bool", number(d.words[2])
-			e.values = []value{{0, "-", d.words[4:5]}, {1, "-", d.words[5:6]}}
+			e.values = []value{{0, "-", strings.Split(d.words[4], "/")}, {1, "-", strings.Split(d.words[5], "/")}}
 		default:
 			e.bits = number(d.words[2])
 			for _, line := range d.body {

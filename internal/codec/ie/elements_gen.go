@@ -189,8 +189,8 @@ func DecodeDeviceProperties(v []byte) (bool, bool) { return codec.DecodeFlag(v, 
 func AppendDeviceProperties(b []byte, x bool) ([]byte, bool) { return codec.AppendFlag(b, x) }
 
 var FormDeviceProperties = codec.Bits("DeviceProperties", 0b10, 0, codec.BitField{Offset: 7, Width: 1, Main: true, Flag: true, Names: []string{"low-priority"}, Values: lex.Names{
-	{Value: 0, Texts: []string{"normal-priority"}},
-	{Value: 1, Texts: []string{"low-priority"}},
+	{Value: 0, Texts: []string{"normal-priority", "ms-is-not-configured-for-nas-signalling-low-priority"}},
+	{Value: 1, Texts: []string{"low-priority", "ms-is-configured-for-nas-signalling-low-priority"}},
 }})
 
 func DecodeIMEISVRequest(v []byte) (bool, bool) { return codec.DecodeFlag(v, 0x7) }
@@ -207,8 +207,8 @@ func DecodeRadioCapabilityIDDeletion(v []byte) (bool, bool) { return codec.Decod
 func AppendRadioCapabilityIDDeletion(b []byte, x bool) ([]byte, bool) { return codec.AppendFlag(b, x) }
 
 var FormRadioCapabilityIDDeletion = codec.Bits("RadioCapabilityIDDeletion", 0b10, 0, codec.BitField{Offset: 5, Width: 3, Main: true, Flag: true, Names: []string{"deletion-request"}, Values: lex.Names{
-	{Value: 0, Texts: []string{"not-requested"}},
-	{Value: 1, Texts: []string{"requested"}},
+	{Value: 0, Texts: []string{"not-requested", "ue-radio-capability-id-deletion-not-requested"}},
+	{Value: 1, Texts: []string{"requested", "network-assigned-ue-radio-capability-ids-deletion-requested"}},
 }})
 
 func DecodeCipherKeyRequest(v []byte) (bool, bool) { return codec.DecodeFlag(v, 0x1) }

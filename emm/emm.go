@@ -65,8 +65,8 @@ func (m *machine) Evaluate() {
 	normalService := m.Settle()
 	if m.Registered && normalService {
 		if m.mustAttachAnew() {
+			m.ReleaseLocally("TS 24.301 5.3.1.2.1", "it belongs to the registration that ends")
 			m.DeregisterLocally()
-			m.AwaitRelease()
 		} else {
 			m.whileRegistered()
 		}

@@ -80,8 +80,8 @@ func (m *machine) Evaluate() {
 	if m.sm().Status(true) != 0 {
 		m.ActiveTime.Present = false // an emergency session ends MICO mode (TS 24.501 5.3.6)
 	}
-	m.resumeReconfiguration()
 	m.resumeCAGList()
+	m.resumeReconfiguration()
 	if m.State() == mm.DeregisteredInitiated && m.Wishes.Emergency {
 		m.ReleaseLocally("TS 24.501 5.5.2.1", "an emergency cannot wait for the de-registration, which ends locally")
 		m.Deregistered()

@@ -129,9 +129,9 @@ func (s *Subscriber) openClear(up *Uplink, header *security.Header, pdu []byte) 
 		return s.checkRequest(claim, header.Type, pdu)
 	case s.conn.secured:
 		return s.notCiphered()
-	case header.Type == security.Plain && s.conn.verified && !rejectsSecurityMode(up.Message):
+	case header.Type == security.Plain && s.conn.verified:
 		return s.notProtected()
-	case header.Type != security.Plain && s.conn.verified:
+	case s.conn.verified:
 		_, err := s.verify(&s.node().keys.current, pdu)
 		return err
 	case !s.core().mayBePlain(up.Message):
@@ -139,9 +139,6 @@ func (s *Subscriber) openClear(up *Uplink, header *security.Header, pdu []byte) 
 	}
 	return nil
 }
-
-// rejectsSecurityMode picks the answer of a UE that may have deleted its keys since its request.
-func rejectsSecurityMode(msg nas.Message) bool { return msg.Name() == "security-mode-reject" }
 
 // checkRequest checks the protection of a request that names its key set. One
 // that the network does not have is no fault: the UE may have met another network.

@@ -19,6 +19,11 @@ func (m *machine) comesFromS1() bool {
 // carryEmergencyOver follows a change from an emergency attach in a network
 // without N26 (TS 24.501 5.1.4.3).
 func (m *machine) carryEmergencyOver() {
+	if m.Wishes.Detached {
+		m.Decide("TS 24.501 5.2.3.2.3", "the user has ended the emergency registration: end it locally")
+		m.DeregisterLocally()
+		return
+	}
 	a := mm.Attempt{Access: mm.Access{Emergency: true}, EmergencyOnly: true}
 	if m.Obstacle(a.Access) != mm.NoObstacle {
 		return

@@ -57,7 +57,7 @@ func mayBePlain(cause nas.Cause) bool {
 func (m *machine) dispatch(msg nas.Message, in mm.Inbound) bool {
 	switch msg := msg.(type) {
 	case *fivegs.RegistrationAccept:
-		return m.onRegistrationAccept(msg, in.Plain)
+		return m.onRegistrationAccept(msg)
 	case *fivegs.RegistrationReject:
 		return m.onRegistrationReject(msg, in.Protected)
 	case *fivegs.ServiceAccept:

@@ -3,7 +3,6 @@ package fivegmm
 import (
 	"math/bits"
 
-	"github.com/uesim/uesim/internal/codec/ie"
 	"github.com/uesim/uesim/internal/mm"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/fivegs"
@@ -36,9 +35,6 @@ func (m *machine) register(a mm.Attempt) {
 	whole := new(fivegs.RegistrationRequest)
 	*whole = *cleartext
 	m.declare(whole, a)
-	if mapped := m.mappedSlicesInUse(); len(mapped) > 0 && !a.Periodic {
-		whole = m.withMappedNSSAI(whole, mapped)
-	}
 	whole.UERequestType, whole.PagingRestriction = departure.Type, departure.Restriction
 	if m.Registered {
 		whole.PDUSessionStatus = nas.Some(m.sm().Status(false))
@@ -88,6 +84,7 @@ func (m *machine) declare(msg *fivegs.RegistrationRequest, a mm.Attempt) {
 		msg.RequestedDRXParameters = nas.Some(fivegs.DRX32 + fivegs.DRXValue(bits.TrailingZeros(uint(settings.PagingCycle/32))))
 	}
 	if !a.EmergencyOnly {
+		msg.RequestedMappedNSSAI = m.mappedSlicesInUse()
 		var fromDefault bool
 		if msg.RequestedNSSAI, fromDefault = m.requestedNSSAI(); fromDefault {
 			msg.NetworkSlicingIndication = nas.Some(fivegs.NetworkSlicingIndication{DCNI: true})
@@ -100,18 +97,6 @@ func (m *machine) declare(msg *fivegs.RegistrationRequest, a mm.Attempt) {
 	if id := m.RadioCapabilityID(); id != "" && (!m.Registered || !m.Updated() || m.Pending&changed != 0) {
 		msg.UERadioCapabilityID = nas.Some(id)
 	}
-}
-
-// withMappedNSSAI appends the requested mapped NSSAI (TS 24.501 9.11.3.31B), for
-// which the message has no field. No element may follow it yet.
-func (m *machine) withMappedNSSAI(msg *fivegs.RegistrationRequest, list nas.NSSAI) *fivegs.RegistrationRequest {
-	const iei = 0x35
-	var value []byte
-	for _, s := range list {
-		contents, _ := ie.AppendSNSSAI(nil, s) // it was decoded, so it can be coded
-		value = append(append(value, byte(len(contents))), contents...)
-	}
-	return mm.Posed(m.Context, fivegs.Decode, msg, iei, value)
 }
 
 // blankRequest carries a capability that the settings give as octets.

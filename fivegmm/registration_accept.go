@@ -3,14 +3,13 @@ package fivegmm
 import (
 	"time"
 
-	"github.com/uesim/uesim/internal/codec"
 	"github.com/uesim/uesim/internal/mm"
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/fivegs"
 )
 
 // onRegistrationAccept completes a registration (TS 24.501 5.5.1.2.4, 5.5.1.3.4).
-func (m *machine) onRegistrationAccept(msg *fivegs.RegistrationAccept, plain []byte) bool {
+func (m *machine) onRegistrationAccept(msg *fivegs.RegistrationAccept) bool {
 	if m.State() != mm.RegisteredInitiated {
 		return false
 	}
@@ -49,7 +48,7 @@ func (m *machine) onRegistrationAccept(msg *fivegs.RegistrationAccept, plain []b
 
 	acknowledgement, trusted := m.steer(msg.SORTransparentContainer, initial)
 	deletion := msg.UERadioCapabilityIDDeletionIndication.Present
-	if mustAcknowledge(msg, plain) {
+	if mustAcknowledge(msg) {
 		m.Send(&fivegs.RegistrationComplete{SORTransparentContainer: acknowledgement})
 	}
 	if a := &m.Attempt; a.Leave || a.FromIdle && !a.Stay && !m.Link.UserPlane && !deletion && !m.Wishes.Detached {
@@ -64,22 +63,11 @@ func (m *machine) onRegistrationAccept(msg *fivegs.RegistrationAccept, plain []b
 }
 
 // mustAcknowledge reports whether an accept calls for a REGISTRATION COMPLETE.
-func mustAcknowledge(msg *fivegs.RegistrationAccept, plain []byte) bool {
-	if msg.GUTI.Present || msg.SORTransparentContainer.Present || msg.CAGInformationList.Present || msg.ExtendedCAGInformationList.Present ||
+func mustAcknowledge(msg *fivegs.RegistrationAccept) bool {
+	return msg.GUTI.Present || msg.SORTransparentContainer.Present || msg.CAGInformationList.Present || msg.ExtendedCAGInformationList.Present ||
 		msg.NetworkSlicingIndication.Value.NSSCI || len(msg.ConfiguredNSSAI) > 0 ||
-		msg.UERadioCapabilityID.Present || msg.UERadioCapabilityIDDeletionIndication.Present {
-		return true
-	}
-	// The message has no field for these, since the UE makes no other use of them.
-	const extendedEmergencyNumbers, accessCategories, truncatedSTMSI = 0x7a, 0x76, 0x1b
-	table := codec.TableOf(msg)
-	for r := table.Read(plain); r.Next(); {
-		switch table.Rows[r.Row].IEI {
-		case extendedEmergencyNumbers, accessCategories, truncatedSTMSI:
-			return true
-		}
-	}
-	return false
+		msg.UERadioCapabilityID.Present || msg.UERadioCapabilityIDDeletionIndication.Present ||
+		msg.ExtendedEmergencyNumberList != nil || msg.OperatorDefinedAccessCategoryDefinitions != nil || msg.Truncated5GSTMSIConfiguration != nil
 }
 
 // adoptResult ends all but the emergency session if the network serves no

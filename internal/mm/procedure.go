@@ -261,7 +261,9 @@ func (s *System) interrupted(newArea, lost bool) {
 			s.Stored().Status = storage.NotUpdated
 		}
 		s.stopFailureTimers()
-		s.Abort()
+		if s.Abort(); !s.mayUseCell() {
+			s.ReleaseLocally(s.AbnormalCases(), "the new cell cannot take the request")
+		}
 	case InProcedure(s.state) && (outside && newArea || lost):
 		s.Decide(s.AbnormalCases(), "the registered area is left or a message was lost: start again")
 		s.putOff()

@@ -370,6 +370,7 @@ type RegistrationRequest struct {
 	RequestedExtendedDRXParameters nas.Opt[nas.ExtendedDRX]
 	T3324Value                     nas.Opt[nas.GPRSTimer3]
 	UERadioCapabilityID            nas.Opt[nas.RadioCapabilityID]
+	RequestedMappedNSSAI           nas.NSSAI
 	AdditionalInformationRequested nas.Opt[bool]
 	UERequestType                  nas.Opt[nas.UERequestType]
 	PagingRestriction              nas.Opt[nas.PagingRestriction]
@@ -428,7 +429,7 @@ var tableRegistrationRequest = codec.Table{Name: "registration-request", Clause:
 	{IEI: 0x6E, Format: codec.TLV, Size: 1, Names: []string{"requested-extended-drx-parameters"}, Form: ie.FormExtendedDRX},
 	{IEI: 0x6A, Format: codec.TLV, Size: 1, Names: []string{"t3324-value"}, Form: ie.FormGPRSTimer3},
 	{IEI: 0x67, Format: codec.TLV, Size: 1, Names: []string{"ue-radio-capability-id"}, Form: ie.FormRadioCapabilityID},
-	{IEI: 0x35, Format: codec.TLV, Size: 1, Names: []string{"requested-mapped-nssai"}, Form: codec.Octets},
+	{IEI: 0x35, Format: codec.TLV, Size: 1, Names: []string{"requested-mapped-nssai"}, Form: formNSSAI},
 	{IEI: 0x48, Format: codec.TLV, Size: 1, Names: []string{"additional-information-requested"}, Form: ie.FormCipherKeyRequest},
 	{IEI: 0x1A, Format: codec.TLV, Size: 1, Names: []string{"requested-wus-assistance-information"}, Form: codec.Octets},
 	{IEI: 0xA0, Format: codec.THalf, Size: 1, Names: []string{"n5gc-indication"}, Form: codec.Octets},
@@ -509,6 +510,8 @@ func readRegistrationRequest(b []byte) (nas.Message, error) {
 			m.T3324Value.Value, m.T3324Value.Present = ie.DecodeGPRSTimer3(r.Value)
 		case 30:
 			m.UERadioCapabilityID.Value, m.UERadioCapabilityID.Present = ie.DecodeRadioCapabilityID(r.Value)
+		case 31:
+			m.RequestedMappedNSSAI, _ = decodeNSSAI(r.Value)
 		case 32:
 			m.AdditionalInformationRequested.Value, m.AdditionalInformationRequested.Present = ie.DecodeCipherKeyRequest(r.Value)
 		case 36:
@@ -602,6 +605,9 @@ func (m *RegistrationRequest) write(w *codec.Writer, b []byte) []byte {
 	if m.UERadioCapabilityID.Present {
 		b = w.Close(ie.AppendRadioCapabilityID(w.Open(b, 30), m.UERadioCapabilityID.Value))
 	}
+	if m.RequestedMappedNSSAI != nil {
+		b = w.Close(appendNSSAI(w.Open(b, 31), m.RequestedMappedNSSAI))
+	}
 	if m.AdditionalInformationRequested.Present {
 		b = w.Close(ie.AppendCipherKeyRequest(w.Open(b, 32), m.AdditionalInformationRequested.Value))
 	}
@@ -616,42 +622,45 @@ func (m *RegistrationRequest) write(w *codec.Writer, b []byte) []byte {
 
 // RegistrationAccept is the REGISTRATION ACCEPT (TS 24.501 8.2.7).
 type RegistrationAccept struct {
-	RegistrationResult                     RegistrationResult
-	GUTI                                   nas.Opt[nas.GUTI5G]
-	EquivalentPLMNs                        nas.PLMNList
-	TAIList                                nas.TAIList
-	AllowedNSSAI                           nas.NSSAI
-	RejectedNSSAI                          RejectedNSSAI
-	ConfiguredNSSAI                        nas.NSSAI
-	NetworkFeatureSupport                  nas.Opt[NetworkFeatureSupport]
-	PDUSessionStatus                       nas.Opt[nas.IDSet]
-	PDUSessionReactivationResult           nas.Opt[nas.IDSet]
-	PDUSessionReactivationResultErrorCause ReactivationErrors
-	MICOIndication                         nas.Opt[MICOIndication]
-	NetworkSlicingIndication               nas.Opt[NetworkSlicingIndication]
-	ServiceAreaList                        nas.Opt[nas.ServiceAreaList]
-	T3512Value                             nas.Opt[nas.GPRSTimer3]
-	Non3GPPDeregistrationTimerValue        nas.Opt[nas.GPRSTimer]
-	T3502Value                             nas.Opt[nas.GPRSTimer]
-	EmergencyNumberList                    []byte
-	SORTransparentContainer                nas.Opt[SORContainer]
-	EAPMessage                             []byte
-	NSSAIInclusionMode                     nas.Opt[NSSAIInclusionMode]
-	NegotiatedDRXParameters                nas.Opt[DRXValue]
-	EPSBearerContextStatus                 nas.Opt[nas.IDSet]
-	NegotiatedExtendedDRXParameters        nas.Opt[nas.ExtendedDRX]
-	T3447Value                             nas.Opt[nas.GPRSTimer3]
-	T3448Value                             nas.Opt[nas.GPRSTimer]
-	T3324Value                             nas.Opt[nas.GPRSTimer3]
-	UERadioCapabilityID                    nas.Opt[nas.RadioCapabilityID]
-	UERadioCapabilityIDDeletionIndication  nas.Opt[bool]
-	PendingNSSAI                           nas.NSSAI
-	CAGInformationList                     nas.Opt[nas.CAGList]
-	ExtendedRejectedNSSAI                  RejectedNSSAI
-	AdditionalRequestResult                nas.Opt[nas.AdditionalRequestResult]
-	ForbiddenTAIsForRoaming                nas.TAIList
-	ForbiddenTAIsForRegionalProvision      nas.TAIList
-	ExtendedCAGInformationList             nas.Opt[nas.CAGList]
+	RegistrationResult                       RegistrationResult
+	GUTI                                     nas.Opt[nas.GUTI5G]
+	EquivalentPLMNs                          nas.PLMNList
+	TAIList                                  nas.TAIList
+	AllowedNSSAI                             nas.NSSAI
+	RejectedNSSAI                            RejectedNSSAI
+	ConfiguredNSSAI                          nas.NSSAI
+	NetworkFeatureSupport                    nas.Opt[NetworkFeatureSupport]
+	PDUSessionStatus                         nas.Opt[nas.IDSet]
+	PDUSessionReactivationResult             nas.Opt[nas.IDSet]
+	PDUSessionReactivationResultErrorCause   ReactivationErrors
+	MICOIndication                           nas.Opt[MICOIndication]
+	NetworkSlicingIndication                 nas.Opt[NetworkSlicingIndication]
+	ServiceAreaList                          nas.Opt[nas.ServiceAreaList]
+	T3512Value                               nas.Opt[nas.GPRSTimer3]
+	Non3GPPDeregistrationTimerValue          nas.Opt[nas.GPRSTimer]
+	T3502Value                               nas.Opt[nas.GPRSTimer]
+	EmergencyNumberList                      []byte
+	ExtendedEmergencyNumberList              []byte
+	SORTransparentContainer                  nas.Opt[SORContainer]
+	EAPMessage                               []byte
+	NSSAIInclusionMode                       nas.Opt[NSSAIInclusionMode]
+	OperatorDefinedAccessCategoryDefinitions []byte
+	NegotiatedDRXParameters                  nas.Opt[DRXValue]
+	EPSBearerContextStatus                   nas.Opt[nas.IDSet]
+	NegotiatedExtendedDRXParameters          nas.Opt[nas.ExtendedDRX]
+	T3447Value                               nas.Opt[nas.GPRSTimer3]
+	T3448Value                               nas.Opt[nas.GPRSTimer]
+	T3324Value                               nas.Opt[nas.GPRSTimer3]
+	UERadioCapabilityID                      nas.Opt[nas.RadioCapabilityID]
+	UERadioCapabilityIDDeletionIndication    nas.Opt[bool]
+	PendingNSSAI                             nas.NSSAI
+	CAGInformationList                       nas.Opt[nas.CAGList]
+	Truncated5GSTMSIConfiguration            []byte
+	ExtendedRejectedNSSAI                    RejectedNSSAI
+	AdditionalRequestResult                  nas.Opt[nas.AdditionalRequestResult]
+	ForbiddenTAIsForRoaming                  nas.TAIList
+	ForbiddenTAIsForRegionalProvision        nas.TAIList
+	ExtendedCAGInformationList               nas.Opt[nas.CAGList]
 
 	kept codec.Kept
 }
@@ -783,12 +792,16 @@ func readRegistrationAccept(b []byte) (nas.Message, error) {
 			m.T3502Value.Value, m.T3502Value.Present = ie.DecodeGPRSTimer(r.Value)
 		case 19:
 			m.EmergencyNumberList = r.Value
+		case 20:
+			m.ExtendedEmergencyNumberList = r.Value
 		case 21:
 			m.SORTransparentContainer.Value, m.SORTransparentContainer.Present = decodeSORContainer(r.Value)
 		case 22:
 			m.EAPMessage = r.Value
 		case 23:
 			m.NSSAIInclusionMode.Value, m.NSSAIInclusionMode.Present = decodeNSSAIInclusionMode(r.Value)
+		case 24:
+			m.OperatorDefinedAccessCategoryDefinitions = r.Value
 		case 25:
 			m.NegotiatedDRXParameters.Value, m.NegotiatedDRXParameters.Present = decodeDRXValue(r.Value)
 		case 27:
@@ -809,6 +822,8 @@ func readRegistrationAccept(b []byte) (nas.Message, error) {
 			m.PendingNSSAI, _ = decodeNSSAI(r.Value)
 		case 36:
 			m.CAGInformationList.Value, m.CAGInformationList.Present = decodeCAGList(r.Value)
+		case 37:
+			m.Truncated5GSTMSIConfiguration = r.Value
 		case 40:
 			m.ExtendedRejectedNSSAI, _ = decodeExtendedRejectedNSSAI(r.Value)
 		case 43:
@@ -883,6 +898,9 @@ func (m *RegistrationAccept) write(w *codec.Writer, b []byte) []byte {
 	if m.EmergencyNumberList != nil {
 		b = w.Close(append(w.Open(b, 19), m.EmergencyNumberList...), true)
 	}
+	if m.ExtendedEmergencyNumberList != nil {
+		b = w.Close(append(w.Open(b, 20), m.ExtendedEmergencyNumberList...), true)
+	}
 	if m.SORTransparentContainer.Present {
 		b = w.Close(appendSORContainer(w.Open(b, 21), m.SORTransparentContainer.Value))
 	}
@@ -891,6 +909,9 @@ func (m *RegistrationAccept) write(w *codec.Writer, b []byte) []byte {
 	}
 	if m.NSSAIInclusionMode.Present {
 		b = w.Close(appendNSSAIInclusionMode(w.Open(b, 23), m.NSSAIInclusionMode.Value))
+	}
+	if m.OperatorDefinedAccessCategoryDefinitions != nil {
+		b = w.Close(append(w.Open(b, 24), m.OperatorDefinedAccessCategoryDefinitions...), true)
 	}
 	if m.NegotiatedDRXParameters.Present {
 		b = w.Close(appendDRXValue(w.Open(b, 25), m.NegotiatedDRXParameters.Value))
@@ -921,6 +942,9 @@ func (m *RegistrationAccept) write(w *codec.Writer, b []byte) []byte {
 	}
 	if m.CAGInformationList.Present {
 		b = w.Close(appendCAGList(w.Open(b, 36), m.CAGInformationList.Value))
+	}
+	if m.Truncated5GSTMSIConfiguration != nil {
+		b = w.Close(append(w.Open(b, 37), m.Truncated5GSTMSIConfiguration...), true)
 	}
 	if m.ExtendedRejectedNSSAI != nil {
 		b = w.Close(appendExtendedRejectedNSSAI(w.Open(b, 40), m.ExtendedRejectedNSSAI))

@@ -91,7 +91,7 @@ func (m *machine) whileRegistered() {
 		m.reattach = true // TS 23.401 5.11.2
 	}
 	detaching := m.Wishes.Detached || m.reattach
-	if reason, periodic := m.UpdateReason(m.ownUpdateReason()); reason != "" && (!detaching || !m.InRegisteredArea()) {
+	if reason, periodic := m.UpdateReason(m.ownUpdateReason()); reason != "" && (!detaching || m.Moved()) {
 		if a, allowed := m.UpdateAllowed(); allowed {
 			a.Periodic = periodic
 			m.update(reason, a)

@@ -123,7 +123,7 @@ func (m *machine) whileRegistered() {
 		return
 	}
 	m.sm().NeedSession()
-	if reason, periodic := m.UpdateReason(m.ownUpdateReason()); reason != "" && (!m.Wishes.Detached || !m.InRegisteredArea()) {
+	if reason, periodic := m.UpdateReason(m.ownUpdateReason()); reason != "" && (!m.Wishes.Detached || m.Moved()) {
 		if a, allowed := m.UpdateAllowed(); allowed && !m.awaitsSlice() {
 			m.Decide("TS 24.501 5.5.1.3.2", reason)
 			a.Periodic = periodic

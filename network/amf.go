@@ -46,11 +46,11 @@ func (a *amf) decode(dir nas.Direction, plain []byte) (nas.Message, error) {
 func (a *amf) claim(msg nas.Message) (claim, bool) {
 	switch msg := msg.(type) {
 	case *fivegs.RegistrationRequest:
-		return claim{ksi: msg.KSI, restarts: true}, true
+		return claim{ksi: msg.KSI, restarts: true, guti: msg.MobileIdentity.GUTI.ToEPS()}, true
 	case *fivegs.ServiceRequest:
 		return claim{ksi: msg.KSI}, true
 	case *fivegs.DeregistrationRequest:
-		return claim{ksi: msg.KSI}, true
+		return claim{ksi: msg.KSI, guti: msg.MobileIdentity.GUTI.ToEPS()}, true
 	}
 	return claim{}, false
 }

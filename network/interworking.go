@@ -31,6 +31,11 @@ func (s *Subscriber) beginUpdate(known bool) {
 // fromN1 reports whether a GUTI is mapped from one that the AMF gave the UE.
 func (m *mme) fromN1(guti nas.GUTI) bool { return m.amf.holds(guti) && !m.holds(guti) }
 
+// stranger reports whether a request has a GUTI that neither node holds.
+func (s *Subscriber) stranger(guti nas.GUTI) bool {
+	return !guti.IsZero() && !s.mme.holds(guti) && !s.amf.holds(guti)
+}
+
 // mapFromN1 has the AMF verify an EMM message, and takes the mapped context into
 // use if it does (TS 33.501 8.5.2). Without N26 the AMF is out of reach.
 func (m *mme) mapFromN1(ksi nas.KSI, pdu []byte) (mapped bool, err error) {
@@ -73,6 +78,9 @@ func (a *amf) mapFromS1(container []byte) error {
 		return nil
 	}
 	if _, err := context.Unprotect(nil, nas.Uplink, container); err != nil {
+		if a.stranger(claim.guti) {
+			return nil
+		}
 		return a.fault("in the EPS NAS message container: "+err.Error(), "", "4.4.2.5")
 	}
 	if !a.conn.verified {

@@ -30,6 +30,26 @@ func (k *keyring) full(ksi nas.KSI) *security.Context {
 	return named(ksi, &k.current, &k.native, &k.commanded)
 }
 
+// protecting returns the context of a message that names none. That is the
+// current one, unless the SECURITY MODE COMPLETE was lost.
+func (k *keyring) protecting(pdu []byte) *security.Context {
+	if !k.commanded.IsZero() && (!passes(k.current, pdu) || !verifies(k.current, pdu) && verifies(k.commanded, pdu)) {
+		return &k.commanded
+	}
+	return &k.current
+}
+
+// passes tries a message on a copy of a context.
+func passes(context security.Context, pdu []byte) bool {
+	_, err := context.Unprotect(nil, nas.Uplink, pdu)
+	return err == nil
+}
+
+// verifies is passes without null integrity, which passes anything.
+func verifies(context security.Context, pdu []byte) bool {
+	return context.Algorithms.Integrity != security.Null && passes(context, pdu)
+}
+
 func named(ksi nas.KSI, contexts ...*security.Context) *security.Context {
 	for _, c := range contexts {
 		if !c.IsZero() && c.KSI == ksi {

@@ -60,11 +60,11 @@ func (m *mme) decode(dir nas.Direction, plain []byte) (nas.Message, error) {
 func (m *mme) claim(msg nas.Message) (claim, bool) {
 	switch msg := msg.(type) {
 	case *eps.AttachRequest:
-		return claim{ksi: msg.KSI, unciphered: true, restarts: true, fromN1: m.fromN1(msg.EPSMobileIdentity.GUTI)}, true
+		return claim{ksi: msg.KSI, unciphered: true, restarts: true, guti: msg.EPSMobileIdentity.GUTI}, true
 	case *eps.TAURequest:
-		return claim{ksi: msg.KSI, unciphered: true, restarts: true, fromN1: m.fromN1(msg.OldGUTI)}, true
+		return claim{ksi: msg.KSI, unciphered: true, restarts: true, guti: msg.OldGUTI}, true
 	case *eps.DetachRequest:
-		return claim{ksi: msg.KSI, fromN1: m.fromN1(msg.EPSMobileIdentity.GUTI)}, true
+		return claim{ksi: msg.KSI, guti: msg.EPSMobileIdentity.GUTI}, true
 	case *eps.ExtendedServiceRequest:
 		return claim{ksi: msg.KSI}, true
 	case *eps.ControlPlaneServiceRequest:

@@ -15,6 +15,8 @@ type node struct {
 	// 5.4.1.6).
 	guti    nas.GUTI
 	earlier []nas.GUTI
+	// offered says that no accept without a GUTI has followed the newest one.
+	offered bool
 	tais    nas.TAIList
 	keys    keyring
 
@@ -48,8 +50,12 @@ func (n *node) recogniseTMSI(tmsi nas.TMSI) bool {
 	return i >= 0 && n.recognise(n.earlier[i])
 }
 
-// acknowledged notes that the UE has taken the newest GUTI.
-func (n *node) acknowledged() { n.earlier = nil }
+// acknowledged notes that the UE has taken the newest GUTI, if its answer is to that.
+func (n *node) acknowledged() {
+	if n.offered {
+		n.earlier = nil
+	}
+}
 
 // newTMSI returns the TMSI for the next GUTI of the system that serves the UE.
 func (s *Subscriber) newTMSI() nas.TMSI {
@@ -63,7 +69,7 @@ func (s *Subscriber) assign(guti nas.GUTI) {
 	if !n.guti.IsZero() {
 		n.earlier = append(n.earlier, n.guti)
 	}
-	n.guti = guti
+	n.guti, n.offered = guti, true
 }
 
 // assignArea notes a TAI list that has gone to the UE, unless it is absent.
@@ -88,6 +94,7 @@ func (s *Subscriber) equivalentPLMNs() nas.PLMNList {
 // register makes the serving system the one where the UE is registered.
 func (s *Subscriber) register() {
 	s.mme.registered, s.amf.registered = s.system == nas.EPS, s.system == nas.FiveGS
+	s.node().offered = false
 	s.emergencyOnly = s.emergencyOnly || s.conn.kind == attaching && s.conn.emergency
 }
 

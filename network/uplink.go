@@ -43,8 +43,8 @@ type claim struct {
 	unciphered bool
 	// restarts marks a request with which a UE that has lost its keys starts anew.
 	restarts bool
-	// fromN1 marks a request that the 5G context may protect (TS 33.501 8.5.2).
-	fromN1 bool
+	// guti is the one in the request, if it has one; a 5G-GUTI is mapped.
+	guti nas.GUTI
 }
 
 // Receive checks a message of the UE and acts on it. The answer waits for
@@ -92,14 +92,11 @@ func (s *Subscriber) malformed(err error) error {
 
 func (s *Subscriber) openCiphered(up *Uplink, t security.HeaderType, pdu []byte) error {
 	k := &s.node().keys
-	context := &k.current
-	if t == security.NewContextCiphered {
-		context = &k.commanded
+	context := &k.commanded
+	if t != security.NewContextCiphered {
+		context = k.protecting(pdu)
 	}
 	plain, err := s.verify(context, pdu)
-	if err != nil && context == &k.current && !k.commanded.IsZero() {
-		plain, err = s.verify(&k.commanded, pdu) // the SECURITY MODE COMPLETE was lost
-	}
 	if err != nil {
 		return err
 	}
@@ -142,6 +139,7 @@ func (s *Subscriber) openClear(up *Uplink, header *security.Header, pdu []byte) 
 
 // checkRequest checks the protection of a request that names its key set. One
 // that the network does not have is no fault: the UE may have met another network.
+// Beside an unknown GUTI, even a known identifier may name other keys.
 func (s *Subscriber) checkRequest(claim claim, t security.HeaderType, pdu []byte) error {
 	c, k := &s.conn, &s.node().keys
 	k.claimed = claim.ksi
@@ -154,14 +152,15 @@ func (s *Subscriber) checkRequest(claim claim, t security.HeaderType, pdu []byte
 	case c.secured && !claim.unciphered:
 		return s.notCiphered()
 	}
-	if claim.fromN1 && claim.unciphered {
+	if claim.unciphered && s.mme.fromN1(claim.guti) {
 		if mapped, err := s.mme.mapFromN1(claim.ksi, pdu); mapped || err != nil {
 			return err
 		}
 	}
 	if context := k.full(claim.ksi); context != nil {
-		_, err := s.verify(context, pdu)
-		return err
+		if _, err := s.verify(context, pdu); err == nil || !s.stranger(claim.guti) {
+			return err
+		}
 	}
 	c.verified, c.secured = false, false
 	return nil

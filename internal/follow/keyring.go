@@ -156,12 +156,18 @@ func (k *keySet) open(m *message) {
 	}
 }
 
-// orient turns a message round if its MAC is right only in the other direction.
-func (k keySet) orient(m *message) {
-	if !k.usable() || m.header.Type == security.Plain {
-		return
+// proves reports whether a message has the right MAC, and leaves the COUNT as it is.
+func (k keySet) proves(dir nas.Direction, m *message) bool {
+	if !k.usable() || m.header.Type == security.Plain || k.Algorithms.Integrity == security.Null {
+		return false
 	}
-	if mac, _ := k.check(1-m.dir, &m.header, m.pdu); mac == verified && k.Algorithms.Integrity != security.Null {
+	mac, _ := k.check(dir, &m.header, m.pdu)
+	return mac == verified
+}
+
+// orient turns a message round if its MAC is right only in the other direction.
+func (k *keySet) orient(m *message) {
+	if k.proves(1-m.dir, m) {
 		if m.dir = 1 - m.dir; m.plain != nil {
 			m.read(m.plain)
 		}
@@ -204,7 +210,8 @@ func (k *keyring) swap(system nas.System) {
 func (t *track) openRequest(m *message) {
 	k, ksi := &t.keyring, m.ksi.Value
 	set, fiveG := &k.current[m.system], &k.current[nas.FiveGS]
-	if m.system == nas.EPS && m.who.hasGUTI() && t.cameFrom(nas.FiveGS, m.who.guti) && ksi.Value() == fiveG.KSI.Value() {
+	if m.system == nas.EPS && m.who.hasGUTI() && ksi.Value() == fiveG.KSI.Value() &&
+		(t.cameFrom(nas.FiveGS, m.who.guti) || fiveG.proves(nas.Uplink, m)) {
 		// The 5G context protects it, and yields the EPS context (TS 33.501 8.5.2).
 		fiveG.open(m)
 		mapped := security.State{System: nas.EPS, KSI: ksi, Algorithms: fiveG.EPS}

@@ -80,10 +80,11 @@ func (s *System) RegistrationDue(normalService bool) (Attempt, bool) {
 	return a, obstacle == NoObstacle
 }
 
+// Moved reports whether the UE has left the system or the area of its registration.
+func (s *System) Moved() bool { return s.InterSystem() || !s.InRegisteredArea() }
+
 // Updated reports whether the network knows where the UE is.
-func (s *System) Updated() bool {
-	return !s.InterSystem() && s.InRegisteredArea() && s.Stored().Status == storage.Updated
-}
+func (s *System) Updated() bool { return !s.Moved() && s.Stored().Status == storage.Updated }
 
 // WantsService reports whether a page, user data or signalling needs a connection.
 func (c *Context) WantsService() bool { return c.Wishes.Paged || c.Wishes.Data || c.SignallingDue() }
@@ -170,7 +171,7 @@ func (s *System) access() Access {
 // DeregistrationAllowed reports whether a detach may be signalled now. Outside
 // the registered area it is local (TS 24.301 5.2.3.2.2, 5.5.2.2.4 a).
 func (s *System) DeregistrationAllowed() bool {
-	if s.InterSystem() || !s.InRegisteredArea() {
+	if s.Moved() {
 		s.Decide(s.Cite("TS 24.301 5.2.3.2.2", "TS 24.501 5.2.3.2.3"), "the tracking area is not registered: end the registration locally")
 		s.DeregisterLocally()
 		return false

@@ -61,7 +61,9 @@ func (m *machine) leaveS1(msg *fivegs.RegistrationRequest) {
 			UENetworkCapability: m.S1Capability(), ESMMessageContainer: bytes.Clone(m.Encode(new(eps.ESMDummyMessage))),
 		}
 	}
-	if msg.EPSNASMessageContainer = m.Protect(proof, security.Integrity, keys); msg.EPSNASMessageContainer != nil {
+	msg.EPSNASMessageContainer = m.Protect(proof, security.Integrity, keys)
+	// A connection that is secured already stays with its context (TS 24.501 4.4.4.1).
+	if msg.EPSNASMessageContainer != nil && !m.Link.Secure {
 		m.Keys.KeepNative()
 		m.Keys.Authenticated(keys.MapTo5GS(keys.Last(nas.Uplink)))
 	}

@@ -31,9 +31,14 @@ func (s *Subscriber) beginUpdate(known bool) {
 // fromN1 reports whether a GUTI is mapped from one that the AMF gave the UE.
 func (m *mme) fromN1(guti nas.GUTI) bool { return m.amf.holds(guti) && !m.holds(guti) }
 
-// stranger reports whether a request has a GUTI that neither node holds.
-func (s *Subscriber) stranger(guti nas.GUTI) bool {
-	return !guti.IsZero() && !s.mme.holds(guti) && !s.amf.holds(guti)
+// mayNameOtherKeys reports whether a request's KSI may rightly name other keys than
+// the network's: its GUTI is unknown, or the UE is still on its way from N1 mode,
+// where each attempt, heard or not, maps the keys anew (TS 33.501 8.6.1).
+func (s *Subscriber) mayNameOtherKeys(c claim) bool {
+	if c.guti.IsZero() || s.mme.holds(c.guti) {
+		return false
+	}
+	return !s.amf.holds(c.guti) || s.system == nas.EPS && c.ksi.Mapped()
 }
 
 // mapFromN1 has the AMF verify an EMM message, and takes the mapped context into
@@ -78,7 +83,7 @@ func (a *amf) mapFromS1(container []byte) error {
 		return nil
 	}
 	if _, err := context.Unprotect(nil, nas.Uplink, container); err != nil {
-		if a.stranger(claim.guti) {
+		if a.mayNameOtherKeys(claim) {
 			return nil
 		}
 		return a.fault("in the EPS NAS message container: "+err.Error(), "", "4.4.2.5")

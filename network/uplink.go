@@ -139,7 +139,6 @@ func (s *Subscriber) openClear(up *Uplink, header *security.Header, pdu []byte) 
 
 // checkRequest checks the protection of a request that names its key set. One
 // that the network does not have is no fault: the UE may have met another network.
-// Beside an unknown GUTI, even a known identifier may name other keys.
 func (s *Subscriber) checkRequest(claim claim, t security.HeaderType, pdu []byte) error {
 	c, k := &s.conn, &s.node().keys
 	k.claimed = claim.ksi
@@ -158,7 +157,7 @@ func (s *Subscriber) checkRequest(claim claim, t security.HeaderType, pdu []byte
 		}
 	}
 	if context := k.full(claim.ksi); context != nil {
-		if _, err := s.verify(context, pdu); err == nil || !s.stranger(claim.guti) {
+		if _, err := s.verify(context, pdu); err == nil || !s.mayNameOtherKeys(claim) {
 			return err
 		}
 	}

@@ -212,6 +212,13 @@ func (t *track) openRequest(m *message) {
 	set, fiveG := &k.current[m.system], &k.current[nas.FiveGS]
 	if m.system == nas.EPS && m.who.hasGUTI() && ksi.Value() == fiveG.KSI.Value() &&
 		(t.cameFrom(nas.FiveGS, m.who.guti) || fiveG.proves(nas.Uplink, m)) {
+		if m.purpose == detach && !fiveG.proves(nas.Uplink, m) {
+			// It has the mapped keys of the UE's last attempt, which the network may not have heard.
+			if set.open(m); m.mac == failed {
+				m.mac = unchecked
+			}
+			return
+		}
 		// The 5G context protects it, and yields the EPS context (TS 33.501 8.5.2).
 		fiveG.open(m)
 		mapped := security.State{System: nas.EPS, KSI: ksi, Algorithms: fiveG.EPS}

@@ -36,9 +36,10 @@ func (m *machine) attach(a mm.Attempt) {
 		m.KeepNativeKeys() // an earlier attempt made it, and no MME can find it by this identity
 	}
 	a.Anonymous = !named
-	m.Begin(mm.RegisteredInitiated, a)
+	fromN1 := named && m.UsesMappedGUTI()
+	m.beginRequest(mm.RegisteredInitiated, a, fromN1)
 	msg.ESMMessageContainer = m.esm().AttachRequest(a.EmergencyOnly)
-	m.sendRequest(msg, &msg.KSI, named && m.UsesMappedGUTI())
+	m.sendRequest(msg, &msg.KSI, fromN1)
 }
 
 // attachesWithIMSI applies the setting "AttachWithIMSI".

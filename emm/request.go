@@ -99,6 +99,15 @@ func (m *machine) additionalCapability() nas.Opt[eps.AdditionalSecurityCapabilit
 	return nas.Some(eps.AdditionalSecurityCapability{EA: nas.StandardAlgorithms, IA: nas.StandardAlgorithms})
 }
 
+// beginRequest begins an attach or update. One with a GUTI from N1 mode maps new
+// keys, which cannot replace the native ones of a secure connection unannounced.
+func (m *machine) beginRequest(procedure mm.State, a mm.Attempt, fromN1 bool) {
+	if fromN1 && m.Link.Secure && !m.Keys.KSI().Mapped() {
+		m.ReleaseLocally("TS 24.301 4.4.2.3", "the request has other keys than the connection")
+	}
+	m.Begin(procedure, a)
+}
+
 // sendRequest sends an attach or update request, which is never ciphered
 // (TS 24.301 4.4.5). With a GUTI from N1 mode the 5G context protects it, and
 // yields the mapped EPS context (TS 33.501 8.5.2).

@@ -55,7 +55,7 @@ func (m *machine) update(reason string, a mm.Attempt) {
 		msg.UEStatus = nas.Some(nas.UEStatus{N1ModeReg: true})
 		msg.AdditionalGUTI = nas.Opt[nas.GUTI]{Value: native, Present: !native.IsZero()}
 	}
-	m.Begin(mm.UpdateInitiated, a)
+	m.beginRequest(mm.UpdateInitiated, a, fromN1)
 	m.sendRequest(msg, &msg.KSI, fromN1)
 }
 

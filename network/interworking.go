@@ -44,8 +44,9 @@ func (s *Subscriber) mayNameOtherKeys(c claim) bool {
 // mapFromN1 has the AMF verify an EMM message, and takes the mapped context into
 // use if it does (TS 33.501 8.5.2). Without N26 the AMF is out of reach.
 func (m *mme) mapFromN1(ksi nas.KSI, pdu []byte) (mapped bool, err error) {
-	context := &m.amf.keys.current
-	if !m.settings().n26() || context.IsZero() || context.KSI.Value() != ksi.Value() {
+	k := &m.amf.keys
+	context := protecting(pdu, func(o nas.KSI) bool { return o.Value() == ksi.Value() }, &k.current, &k.commanded)
+	if !m.settings().n26() || context == nil {
 		return false, nil
 	}
 	if _, err := context.Unprotect(nil, nas.Uplink, pdu); err != nil {
@@ -78,7 +79,7 @@ func (a *amf) mapFromS1(container []byte) error {
 		return a.malformed(err)
 	}
 	claim, _ := a.mme.claim(msg)
-	context := a.mme.keys.full(claim.ksi)
+	context := a.mme.keys.forRequest(claim.ksi, container)
 	if context == nil {
 		return nil
 	}

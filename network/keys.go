@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/uesim/uesim/nas"
@@ -25,18 +26,31 @@ type keyring struct {
 	challengedIn nas.PLMN
 }
 
-// full returns the context that a UE can protect a request with under a KSI.
-func (k *keyring) full(ksi nas.KSI) *security.Context {
-	return named(ksi, &k.current, &k.native, &k.commanded)
+// protecting returns the context that the UE has protected a message with, among
+// those whose KSI fits, or nil. That is the first, unless only a later one
+// verifies it: the SECURITY MODE COMPLETE may have been lost.
+func protecting(pdu []byte, fits func(nas.KSI) bool, contexts ...*security.Context) (found *security.Context) {
+	for _, c := range contexts {
+		switch {
+		case c.IsZero() || !fits(c.KSI):
+		case found == nil, !passes(*found, pdu) && passes(*c, pdu), !verifies(*found, pdu) && verifies(*c, pdu):
+			found = c
+		}
+	}
+	return found
 }
 
-// protecting returns the context of a message that names none. That is the
-// current one, unless the SECURITY MODE COMPLETE was lost.
-func (k *keyring) protecting(pdu []byte) *security.Context {
-	if !k.commanded.IsZero() && (!passes(k.current, pdu) || !verifies(k.current, pdu) && verifies(k.commanded, pdu)) {
+// forRequest returns the context of a request that names its key set, or nil.
+func (k *keyring) forRequest(ksi nas.KSI, pdu []byte) *security.Context {
+	return protecting(pdu, func(o nas.KSI) bool { return o == ksi }, &k.current, &k.native, &k.commanded)
+}
+
+// forCiphered returns the context of a ciphered message, which may be zero.
+func (k *keyring) forCiphered(t security.HeaderType, pdu []byte) *security.Context {
+	if t == security.NewContextCiphered {
 		return &k.commanded
 	}
-	return &k.current
+	return cmp.Or(protecting(pdu, func(nas.KSI) bool { return true }, &k.current, &k.commanded), &k.current)
 }
 
 // passes tries a message on a copy of a context.

@@ -92,11 +92,7 @@ func (s *Subscriber) malformed(err error) error {
 
 func (s *Subscriber) openCiphered(up *Uplink, t security.HeaderType, pdu []byte) error {
 	k := &s.node().keys
-	context := &k.commanded
-	if t != security.NewContextCiphered {
-		context = k.protecting(pdu)
-	}
-	plain, err := s.verify(context, pdu)
+	plain, err := s.verify(k.forCiphered(t, pdu), pdu)
 	if err != nil {
 		return err
 	}
@@ -156,7 +152,7 @@ func (s *Subscriber) checkRequest(claim claim, t security.HeaderType, pdu []byte
 			return err
 		}
 	}
-	if context := k.full(claim.ksi); context != nil {
+	if context := k.forRequest(claim.ksi, pdu); context != nil {
 		if _, err := s.verify(context, pdu); err == nil || !s.mayNameOtherKeys(claim) {
 			return err
 		}

@@ -96,11 +96,14 @@ func (c *Context) best(judge func(*radio.Cell, nas.PLMN) Candidate) Candidate {
 	return best
 }
 
+func (c *Context) keepsEmergency(x Candidate) bool { return x.PLMN == c.EmergencyPLMN && !x.Suitable() }
+
 // compare orders candidates, the best first.
 func (c *Context) compare(a, b Candidate) int {
 	return cmp.Or(
 		prefer(a.Suitable(), b.Suitable()),
 		prefer(a.Reason.Service() != NoService, b.Reason.Service() != NoService),
+		prefer(c.keepsEmergency(a), c.keepsEmergency(b)),
 		a.rank.compare(b.rank),
 		prefer(a.Cell.Level != radio.Off, b.Cell.Level != radio.Off),
 		c.compareCells(a, b),

@@ -26,6 +26,9 @@ type Context struct {
 	// to stay in while it has a suitable cell. Without one, a PLMN is selected anew.
 	Serving  *radio.Cell
 	Selected nas.PLMN
+	// EmergencyPLMN is where the UE is registered for emergency services only. It
+	// stays there for as long as no cell is suitable (TS 23.122 3.5).
+	EmergencyPLMN nas.PLMN
 	// RAT is the technology to keep to in the selected and the registered PLMN.
 	RAT        radio.RAT
 	RPLMN      nas.PLMN

@@ -93,6 +93,9 @@ func (s *slot) selectionContext(cells []radio.Cell) selection.Context {
 		BarredCells: s.Camp.BarredCells, EUTRA: s.restrictions(nas.EPS), NR: s.restrictions(nas.FiveGS),
 	}
 	c.EUTRA.NotAllowed, c.NR.NotAllowed = s.camping.noEUTRA, s.Systems[nas.FiveGS].Forbidden.PLMNs
+	if s.Registered && s.EmergencyOnly {
+		c.EmergencyPLMN = s.Files.RPLMN
+	}
 	if s.Camp.Cell != nil {
 		c.Serving = findCell(cells, s.Camp.Cell.Name)
 	}

@@ -30,6 +30,8 @@ type keyring struct {
 	origin *origin
 	// initialCount is the uplink COUNT of the last initial message.
 	initialCount security.Count
+	// mappedFrom is the GUTI in the last request that the 5G context protected.
+	mappedFrom nas.GUTI
 	// home is the PLMN in the SUCI.
 	home nas.PLMN
 	// commandOpen says that a SECURITY MODE COMMAND waits for its answer, and
@@ -210,17 +212,18 @@ func (k *keyring) swap(system nas.System) {
 func (t *track) openRequest(m *message) {
 	k, ksi := &t.keyring, m.ksi.Value
 	set, fiveG := &k.current[m.system], &k.current[nas.FiveGS]
+	if m.system == nas.EPS && (m.purpose == detach || m.purpose == switchOff) && ksi.Mapped() && m.who.hasGUTI() && m.who.guti == k.mappedFrom {
+		// It has the keys of the UE's last attempt, which the network may not have heard.
+		if set.open(m); m.mac == failed {
+			m.mac = unchecked
+		}
+		return
+	}
 	if m.system == nas.EPS && m.who.hasGUTI() && ksi.Value() == fiveG.KSI.Value() &&
 		(t.cameFrom(nas.FiveGS, m.who.guti) || fiveG.proves(nas.Uplink, m)) {
-		if m.purpose == detach && !fiveG.proves(nas.Uplink, m) {
-			// It has the mapped keys of the UE's last attempt, which the network may not have heard.
-			if set.open(m); m.mac == failed {
-				m.mac = unchecked
-			}
-			return
-		}
 		// The 5G context protects it, and yields the EPS context (TS 33.501 8.5.2).
 		fiveG.open(m)
+		k.mappedFrom = m.who.guti
 		mapped := security.State{System: nas.EPS, KSI: ksi, Algorithms: fiveG.EPS}
 		if m.mac == verified {
 			mapped = fiveG.MapToEPS(fiveG.Last(nas.Uplink))

@@ -70,9 +70,9 @@ func (d Domain) MarshalText() ([]byte, error) { return domainNames.Marshal(d) }
 func (d *Domain) UnmarshalText(text []byte) error { return domainNames.Unmarshal(d, text) }
 
 // PagingDelay returns how long the network holds a page back for the UE's
-// paging time window (TS 23.682 4.5.13).
+// paging time window (TS 23.682 4.5.13). One that cannot be sent does not wait.
 func (s *Subscriber) PagingDelay(cell *radio.Cell, paging Paging, now time.Time) time.Duration {
-	if paging.Now {
+	if paging.Now || s.canPage(cell.RAT.System(), paging) != nil {
 		return 0
 	}
 	return s.nodeOf(cell.RAT.System()).edrx.Wait(cell.RAT, s.stmsi(cell.RAT.System()), now)
@@ -90,6 +90,16 @@ func (s *Subscriber) stmsi(system nas.System) radio.STMSI {
 	return radio.STMSIOf(guti)
 }
 
+func (s *Subscriber) canPage(system nas.System, paging Paging) error {
+	switch {
+	case system == nas.FiveGS && (paging.Identity == ByIMSI || paging.IMSIOffset.Present || paging.Domain == CS):
+		return errors.New("only an eutra cell pages by IMSI, with an IMSI offset or for the cs domain")
+	case s.stmsi(system) == 0 && paging.Identity != ByIMSI:
+		return errors.New("the network has given the UE no GUTI to page it by")
+	}
+	return nil
+}
+
 // Page returns the paging record that a cell sends. It is absent if the UE's
 // paging restriction rules the page out. Like a test system, the network also
 // pages a UE that it holds to be deregistered or asleep.
@@ -97,13 +107,8 @@ func (s *Subscriber) Page(cell *radio.Cell, paging Paging) (nas.Opt[radio.Page],
 	var none nas.Opt[radio.Page]
 	system := cell.RAT.System()
 	n, stmsi := s.nodeOf(system), s.stmsi(system)
-	switch {
-	case system == nas.FiveGS && (paging.Identity == ByIMSI || paging.IMSIOffset.Present || paging.Domain == CS):
-		return none, errors.New("only an eutra cell pages by IMSI, with an IMSI offset or for the cs domain")
-	case stmsi == 0 && paging.Identity != ByIMSI:
-		return none, errors.New("the network has given the UE no GUTI to page it by")
-	case n.restricts(paging):
-		return none, nil
+	if err := s.canPage(system, paging); err != nil || n.restricts(paging) {
+		return none, err
 	}
 
 	identity := s.home.imsi.WithOffset(s.home.mncDigits, uint64(paging.IMSIOffset.Or(s.mme.imsiOffset.Value))).Uint64()

@@ -12,6 +12,7 @@ import (
 	"github.com/uesim/uesim/nas"
 	"github.com/uesim/uesim/nas/eps"
 	"github.com/uesim/uesim/nas/fivegs"
+	"github.com/uesim/uesim/network"
 	"github.com/uesim/uesim/radio"
 	"github.com/uesim/uesim/request"
 	"github.com/uesim/uesim/sim"
@@ -95,6 +96,21 @@ func TestErrorsTellWhatHappened(t *testing.T) {
 
 	require.ErrorContains(t, bench.Power(sim.Levels{"C": -85}), `there is no cell "C"`)
 	require.ErrorIs(t, bench.Wait(201*365*24*time.Hour), sim.ErrLimit)
+}
+
+func TestARefusedPageTakesNoTime(t *testing.T) {
+	bench, err := sim.New(sim.Config{Cells: cells})
+	require.NoError(t, err)
+	phone, err := bench.AddUE(ue.Config{Settings: device.Settings{FiveGS: device.FiveGS{EDRX: time.Minute}}})
+	require.NoError(t, err)
+	require.NoError(t, bench.Power(sim.Levels{"LTE": radio.Off, "NR": -88}))
+	require.NoError(t, phone.SwitchOn())
+	require.NoError(t, bench.Proceed())
+
+	require.ErrorContains(t, phone.Page(network.Paging{Identity: network.ByIMSI}), "only an eutra cell")
+	assert.Zero(t, bench.Now())
+	require.NoError(t, phone.Page(network.Paging{}))
+	assert.Positive(t, bench.Now(), "a page that is sent waits for its window")
 }
 
 // No rule of the UE is known to loop, so here a user asks for service after each release.

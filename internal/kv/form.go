@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/uesim/uesim/internal/suggest"
@@ -42,11 +43,13 @@ type form struct {
 	item     *form // of a list or a nas.Opt
 	parse    func(reflect.Value, string) error
 	format   func(reflect.Value) string
+	names    func() []string // findNames, which is slow, run once
 }
 
 func formOf(t reflect.Type) form {
 	f := bareFormOf(t)
 	f.typ = t
+	f.names = sync.OnceValue(f.findNames)
 	return f
 }
 
@@ -83,7 +86,6 @@ func isOpt(t reflect.Type) bool {
 	return t.Kind() == reflect.Struct && strings.HasPrefix(t.Name(), "Opt[")
 }
 
-// choices finds the names of a small coded type by trying each of its values.
 func (f *form) choices() []string {
 	switch {
 	case f.optional:
@@ -95,6 +97,11 @@ func (f *form) choices() []string {
 	case f.kind != Text || f.typ.Kind() != reflect.Uint8:
 		return nil
 	}
+	return slices.Clone(f.names())
+}
+
+// findNames finds the names of a small coded type by trying each of its values.
+func (f *form) findNames() []string {
 	var names []string
 	v := reflect.New(f.typ).Elem()
 	for n := range uint64(256) {

@@ -132,14 +132,14 @@ func (f *replayFlags) replayCapture(name string, content io.Reader, ended func()
 	return err
 }
 
-// tuneCollector lets the heap grow by 40% between collections, where the default
+// tuneCollector lets the heap grow by 30% between collections, where the default
 // doubles the memory of many UEs. The ballast is never touched, and keeps the
 // collector from running all the time for a few.
 func tuneCollector() (restore func()) {
 	if os.Getenv("GOGC") != "" {
 		return func() {}
 	}
-	ballast, old := make([]byte, 16<<20), debug.SetGCPercent(40)
+	ballast, old := make([]byte, 16<<20), debug.SetGCPercent(30)
 	return func() {
 		runtime.KeepAlive(ballast)
 		debug.FreeOSMemory() // so that the output does not add to the models' memory

@@ -92,13 +92,13 @@ func (m *machine) adoptCAGList(list nas.Opt[nas.CAGList]) {
 }
 
 // resumeCAGList ends normal service on a cell that a list has ruled out during
-// an emergency, once that is over (TS 23.122 3.8).
+// an emergency, once that or the registration is over (TS 23.122 3.8).
 func (m *machine) resumeCAGList() {
-	if !m.cagPutOff || m.InEmergency() {
+	if !m.cagPutOff || m.InEmergency() && m.Registered {
 		return
 	}
 	if m.cagPutOff = false; m.Link.Up && !m.cagAllowsCell() {
-		m.Decide("TS 23.122 3.8", "the emergency is over, and the CAG information list rules out the serving cell")
+		m.Decide("TS 23.122 3.8", "the CAG information list that came in the emergency rules out the serving cell")
 		if m.MoveTo(m.Camp.Cell, m.PLMN(), mm.LimitedService, false); !mm.InProcedure(m.State()) {
 			m.Rest()
 			m.AwaitRelease()

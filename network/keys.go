@@ -33,7 +33,7 @@ func protecting(pdu []byte, fits func(nas.KSI) bool, contexts ...*security.Conte
 	for _, c := range contexts {
 		switch {
 		case c.IsZero() || !fits(c.KSI):
-		case found == nil, !passes(*found, pdu) && passes(*c, pdu), !verifies(*found, pdu) && verifies(*c, pdu):
+		case found == nil, try(*c, pdu) > try(*found, pdu):
 			found = c
 		}
 	}
@@ -53,15 +53,24 @@ func (k *keyring) forCiphered(t security.HeaderType, pdu []byte) *security.Conte
 	return cmp.Or(protecting(pdu, func(nas.KSI) bool { return true }, &k.current, &k.commanded), &k.current)
 }
 
-// passes tries a message on a copy of a context.
-func passes(context security.Context, pdu []byte) bool {
-	_, err := context.Unprotect(nil, nas.Uplink, pdu)
-	return err == nil
-}
+// evidence is how well a message's MAC speaks for a context, the weakest first.
+type evidence uint8
 
-// verifies is passes without null integrity, which passes anything.
-func verifies(context security.Context, pdu []byte) bool {
-	return context.Algorithms.Integrity != security.Null && passes(context, pdu)
+const (
+	refuted  evidence = iota
+	possible          // null integrity passes anything
+	proven
+)
+
+// try checks a message with a copy of a context.
+func try(context security.Context, pdu []byte) evidence {
+	switch _, err := context.Unprotect(nil, nas.Uplink, pdu); {
+	case err != nil:
+		return refuted
+	case context.Algorithms.Integrity == security.Null:
+		return possible
+	}
+	return proven
 }
 
 func named(ksi nas.KSI, contexts ...*security.Context) *security.Context {

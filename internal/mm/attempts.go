@@ -86,7 +86,7 @@ func (s *System) UpdateFailed() {
 	clause := s.Cite("TS 24.301 5.5.3.2.6", "TS 24.501 5.5.1.3.7")
 	s.StopGuard()
 	last := s.CountFailure(s.updateCounter(), clause)
-	if !last && !networkMisses && !s.InterSystem() && s.InRegisteredArea() && s.Stored().Status == storage.Updated {
+	if !last && !networkMisses && s.Updated() {
 		s.Enter(RegisteredNormal)
 		return
 	}

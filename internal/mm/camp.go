@@ -137,7 +137,7 @@ func (s *System) enterArea() {
 		s.restartAttempts(tai.PLMN != s.lastArea.PLMN)
 	}
 	s.lastArea = tai
-	if !s.Registered || s.InterSystem() || !s.InRegisteredArea() {
+	if !s.Registered || s.Moved() {
 		return
 	}
 	if s.RadioCapabilityIDIn(s.Files.RPLMN) != s.RadioCapabilityID() {

@@ -29,7 +29,7 @@ type State struct {
 }
 
 // IsZero reports whether there is no context.
-func (s State) IsZero() bool { return s.Key.size == 0 && s.KSI.IsZero() }
+func (s State) IsZero() bool { return s.Key.IsZero() && s.KSI.IsZero() }
 
 // String describes the context without its key.
 func (s State) String() string {
